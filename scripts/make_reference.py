@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from stackcost.hydrogen import schema as hydrogen
+from stackcost.hydrogen.farm import schema as farm
 from stackcost.learning import schema as learning
 from stackcost.model.study_schema import STUDY_PARAMETERS
 from stackcost.stack import schema as stack
@@ -97,6 +98,14 @@ def reference() -> str:
         ),
         _table(hydrogen.PRICE_CLASSES),
         _table(hydrogen.DEPRECIATION_SHARES),
+        _parameters(
+            "LCOH study on a farm",
+            farm.OF_THE_FARM,
+            "With `profiles`, an LCOH study also takes these rows. It then needs `capacity` and a power "
+            "source,\nand no `full_load_hours` or `electricity_price`. A `technology` has "
+            "[its own defaults](farm.md#values-by-technology).",
+        ),
+        *map(_table, (farm.FARM_SOURCES, farm.LOAD_CURVE)),
         _parameters("Replacement study", hydrogen.REPLACEMENT_PARAMETERS),
         _table(hydrogen.POWER_SOURCES),
     ]

@@ -102,9 +102,7 @@ def run_each(model: Model, cases: Sequence[Changes], workers: Workers) -> Outcom
     """Run cases singly. Those that differ only in cheap parameters stay together, to share the slow part."""
     groups: dict[tuple[object, ...], list[tuple[int, Changes]]] = {}
     cheap = {
-        name
-        for name in {name for case in cases for name in case}
-        if model.parameter(name).name in model.cheap
+        name for name in {name for case in cases for name in case} if model.is_cheap(model.parameter(name))
     }
     for index, case in enumerate(cases):
         groups.setdefault(tuple(item for item in case.items() if item[0] not in cheap), []).append(
@@ -160,6 +158,7 @@ def _spread(
     elif model.batch == 1 and workers.jobs != 1 and len(groups) > 1:
         from joblib import Parallel, delayed
 
+        model.preload(groups[0][0][1])
         parallel = Parallel(n_jobs=workers.jobs, return_as="generator_unordered")
         yield from parallel(delayed(_run_in)(os.getcwd(), model, group) for group in groups)
     else:

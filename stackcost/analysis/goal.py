@@ -62,7 +62,7 @@ def seek(model: Model, by: str, reach: object, metric: str, workers: Workers) ->
         return float(model.evaluate({by: Measure(value, start.unit)}).get(metric, np.nan))
 
     warnings = dict(model.log.warnings)
-    grid = _grid(parameter, start, dense=model.batch > 1)
+    grid = _grid(parameter, start, model)
     results = run_arrays(model, {by: Measure(grid, start.unit)}, {}, workers).metrics[metric]
     known = np.abs(results[np.isfinite(results)])
     tolerance = _TOLERANCE * (abs(target) or (float(np.median(known)) if known.size else 0.0) or 1)
@@ -120,12 +120,13 @@ def _read_target(model: Model, metric: str, reach: object) -> float:
     return float(value.in_money(model.money).in_model_unit(field, model.exchange))
 
 
-def _grid(parameter: Parameter, start: Value, dense: bool) -> Array:
+def _grid(parameter: Parameter, start: Value, model: Model) -> Array:
     """Values to try, within the parameter's limits and closest together near its present value."""
     field, present = parameter.field, float(start.number)
     least, most = field.limits_in(start.unit)
     scale = abs(present) or abs(float(read_value(field, field.example, NOWHERE).number)) or 1.0
-    outward = np.linspace(-1, 1, 241 if dense else 11)
+    dense = model.batch > 1
+    outward = np.linspace(-1, 1, 241 if dense else 11 if model.is_slow else 81)
     sizes = scale * 10 ** ((_DECADES if dense else 1.5) * outward * np.abs(outward))
     even = np.linspace(least, most, 201 if dense else 5) if np.isfinite(most - least) else np.empty(0)
     grid = np.concatenate([sizes, -sizes, even, [present, 0.0]])

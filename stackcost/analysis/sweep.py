@@ -26,7 +26,8 @@ OK = "ok"
 class Sweep(Result):
     """One row a case, the last parameter changing fastest. A failed row has its reason as ``status``.
 
-    A metric that has the name of a varied parameter stands as ``NAME_result``.
+    A metric that has the name of a varied parameter stands as ``NAME_result``. If sizes of a plant on a farm
+    are varied, ``within_one_percent`` has the least and the most of each at an LCOH within 1 % of the lowest.
     """
 
     name: str
@@ -38,6 +39,7 @@ class Sweep(Result):
     lowest: Mapping[str, Any] | None
     make_or_buy: tuple[Choice, ...] = ()  # the parts whose two costs are among the metrics
     turns: tuple[Turn, ...] = ()
+    within_one_percent: Mapping[str, tuple[float, float]] | None = None
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return self.rows
@@ -86,6 +88,9 @@ def run_sweep(model: Model, axes: Sequence[Axis], metric: str, workers: Workers)
         columns[shown[name]], units[shown[name]] = numbers.tolist(), model.metrics[name]
     columns["status"] = [failures.get(index, OK) for index in range(size)]
     rows = tuple(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    sizes = [axis.name for axis in axes if model.is_size(axis.parameter) and metric == model.default_metric]
+    near = near_lowest(rows, shown[metric]) if sizes else []
+    spans = {name: (min(row[name] for row in near), max(row[name] for row in near)) for name in sizes if near}
     return Sweep(
         name=model.name,
         metric=shown[metric],
@@ -96,8 +101,15 @@ def run_sweep(model: Model, axes: Sequence[Axis], metric: str, workers: Workers)
         lowest=rows[int(np.nanargmin(metrics[metric]))] if np.any(np.isfinite(metrics[metric])) else None,
         make_or_buy=tuple(model.choices),
         turns=tuple(find_turns(model, axes, metrics)) if model.choices else (),
+        within_one_percent=spans or None,
         **context(model.money, model.log),
     )
+
+
+def near_lowest(rows: Sequence[Mapping[str, Any]], metric: str) -> list[Mapping[str, Any]]:
+    """The rows whose metric is within 1 % of the lowest."""
+    lowest = min((row[metric] for row in rows if math.isfinite(row[metric])), default=math.nan)
+    return [row for row in rows if row[metric] <= lowest + 0.01 * abs(lowest)]
 
 
 def _run(model: Model, axes: Sequence[Axis], picks: Mapping[str, Any], workers: Workers) -> Outcomes:

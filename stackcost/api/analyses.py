@@ -12,8 +12,7 @@ from stackcost.analysis.goal import Target, seek
 from stackcost.analysis.sensitivity import Sensitivity, analyse
 from stackcost.analysis.sweep import Sweep, run_sweep
 from stackcost.api.models import open_model
-from stackcost.api.options import Options, Output, decimal_mark, delivered, request_of
-from stackcost.api.studies import Profiles, use_profiles
+from stackcost.api.options import Options, Output, Profiles, decimal_mark, delivered, request_of
 from stackcost.api.unused import warn_of_descriptions
 from stackcost.files.opened import recording_inputs
 from stackcost.model.model import Model, Progress, no_progress
@@ -113,8 +112,7 @@ def target(
 
 
 def _model(name: Source, stack: Source | None, profiles: Profiles, output: Output, options: Options) -> Model:
-    model = open_model(name, request_of(options, output), stack)
-    use_profiles(model, profiles)
+    model = open_model(name, request_of(options, output, profiles=profiles), stack)
     warn_of_descriptions(model)
     return model
 

@@ -5,12 +5,16 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
+from stackcost.hydrogen.farm.model import FarmModel
+from stackcost.hydrogen.farm.schema import CELL_VOLTAGE, FARM_SOURCES, LOAD_CURVE, OF_THE_FARM
 from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.hydrogen.replacement import ReplacementModel
+from stackcost.hydrogen.weather import WeatherStudy
 from stackcost.learning.model import LearningModel
 from stackcost.learning.schema import HISTORY, TRAJECTORY_PARAMETERS
+from stackcost.model.inputs import without_range
 from stackcost.model.overrides import Request
 from stackcost.model.study_schema import STUDY_TABLE
 from stackcost.problems import InputError, Log, Place, quoted, suggestion
@@ -28,6 +32,7 @@ STUDIES: dict[str, type[StudyModel]] = {
     model.model_name: model for model in (LcohModel, LearningModel, ReplacementModel)
 }
 COMMANDS = {"lcoh": "lcoh", "learning": "learn", "replacement": "replace"}
+_WIDEST = STUDIES | {"lcoh": FarmModel}  # of each kind, the model that knows the most parameters
 STUDY_ROWS = BookKind("study", "studies", STUDY_TABLE, (), lone=(STUDY_TABLE,))
 M = TypeVar("M", bound=StudyModel)
 
@@ -42,19 +47,19 @@ def open_model(
         raise InputError(
             "--stack puts a design into a study, and this is a design; name a study, such as default"
         )
+    if request.profiles:
+        raise _takes_no_profiles(book.name)
     return DesignModel.read(book, request, Log())
 
 
 def open_study(
     model: type[M], source: Source | OpenBook, request: Request, stack: Source | OpenBook | None = None
 ) -> M:
+    """An LCOH study that says anything of a farm is opened as a `FarmModel`."""
     log = Log()
-    books = read_books(
-        source,
-        model.kind,
-        log,
-        request.reading._replace(sheet=None, columns={}) if stack is not None else request.reading,
-    )
+    reading = request.reading._replace(sheet=None, columns={}) if stack is not None else request.reading
+    opened = source if isinstance(source, OpenBook) else OpenBook(source, model.kind, reading.encoding)
+    books = read_books(opened, model.kind, log, reading)
     for entry in request.overrides:
         if key(entry.name) == "model" and key(cell_text(entry.cells["value"])) != model.model_name:
             message = f"model cannot be set: the study is run as one of the model {model.model_name}"
@@ -74,7 +79,31 @@ def open_study(
             replace(book, entries=[entry for entry in book.entries if key(entry.name) in kept])
             for book in books
         ]
+    if model is LcohModel and _is_on_a_farm(opened, books, request):
+        return cast("M", open_study(FarmModel, opened, request, stack))
+    if request.profiles and not issubclass(model, WeatherStudy):
+        raise _takes_no_profiles(books[-1].name)
     return model(books, request, log, stack)
+
+
+def _takes_no_profiles(name: str) -> InputError:
+    return InputError(
+        f"--profiles is for an LCOH study or a replacement study, such as wind-farm or arnold, and "
+        f"{name} is neither"
+    )
+
+
+def _is_on_a_farm(opened: OpenBook, books: list[Book], request: Request) -> bool:
+    """A design has a cell_voltage too, and a plain study may have a user's sheet of a table's name."""
+    entries = (*(entry for book in books for entry in book.entries), *request.overrides)
+    names = {key(without_range(entry.name)) for entry in entries}
+    has_tables = any(key(table.name) in map(key, opened.names) for table in (FARM_SOURCES, LOAD_CURVE))
+    return (
+        bool(request.profiles)
+        or any(key(name) in names for name in OF_THE_FARM if name != CELL_VOLTAGE.name)
+        or any(name.endswith(".capacity") for name in names)
+        or (has_tables and names.isdisjoint(("fullloadhours", "pricelimit")))
+    )
 
 
 def open_book(source: Source, encoding: str | None) -> OpenBook:
@@ -102,7 +131,7 @@ def _study_kind(book: OpenBook) -> str | None:
     except InputError:
         return "lcoh" if "study" in tables else _history_kind(book)
     names = {key(entry.name) for each in books for entry in each.entries} - set(map(key, DESIGN_PARAMETERS))
-    is_study = any(key(name) in names for model in STUDIES.values() for name in model.fields)
+    is_study = any(key(name) in names for model in _WIDEST.values() for name in model.fields)
     return _kind_of(books, "lcoh") if is_study else _history_kind(book)
 
 
@@ -124,5 +153,5 @@ def _kind_of(books: list[Book], otherwise: str) -> str:
         return stated[-1] if stated[-1] in STUDIES else otherwise
     names = {key(entry.name) for book in books for entry in book.entries}
     return max(
-        STUDIES, key=lambda kind: (len(names & set(map(key, STUDIES[kind].fields))), kind == otherwise)
+        STUDIES, key=lambda kind: (len(names & set(map(key, _WIDEST[kind].fields))), kind == otherwise)
     )

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
 
 from stackcost.files.code_pages import codec_of
 from stackcost.model.inputs import read_currency
@@ -24,6 +24,11 @@ from stackcost.tables.sources import Source
 from stackcost.tables.values import Given, read_value
 from stackcost.units.money import Money
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Profile: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+Profiles: TypeAlias = "_Profile | Sequence[_Profile] | Mapping[str, str | os.PathLike[str]] | None"
 Output: TypeAlias = "str | os.PathLike[str] | None"
 R = TypeVar("R", bound=Result)
 
@@ -48,7 +53,9 @@ class Options(TypedDict, total=False):
     encoding: str | None
 
 
-def request_of(options: Options, output: Output = None, endings: Sequence[str] = ENDINGS) -> Request:
+def request_of(
+    options: Options, output: Output = None, endings: Sequence[str] = ENDINGS, profiles: Profiles = None
+) -> Request:
     """Check the options, and the output's ending before any time is spent."""
     if unknown := sorted(options.keys() - Options.__annotations__.keys()):
         raise TypeError(
@@ -79,7 +86,17 @@ def request_of(options: Options, output: Output = None, endings: Sequence[str] =
         reading=_reading(options, mark, version),
         prices=str(prices) if isinstance(prices, int) else prices,
         allow_unpriced=options.get("allow_unpriced", False),
+        profiles=_listed(profiles),
     )
+
+
+def _listed(profiles: Profiles) -> tuple[str | pd.DataFrame, ...]:
+    if isinstance(profiles, Mapping):
+        profiles = [f"{name}={os.fspath(file)}" for name, file in profiles.items()]
+    given: Sequence[Any] = (
+        [] if profiles is None else profiles if isinstance(profiles, list | tuple) else [profiles]
+    )
+    return tuple(os.fspath(each) if isinstance(each, os.PathLike) else each for each in given)
 
 
 def delivered(result: R, output: Output) -> R:

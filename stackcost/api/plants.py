@@ -17,11 +17,14 @@ from stackcost.tables.sources import OpenBook, Source
 from stackcost.tables.values import cell_text
 
 DEFAULT_PLANT = "default"
+_FARMS = {"ae": "wind-farm-ae"}
 _PLANTS = {"pem": DEFAULT_PLANT, "ae": "default-ae", "soec": "default-soec"}
 _PARAMETERS_ONLY = replace(DESIGN, tables=(), lone=(DESIGN.parameters,))
 
 
-def plant_for(technology: str) -> str:
+def plant_for(technology: str, on_farm: bool = False) -> str:
+    if on_farm:
+        return _FARMS.get(technology_key(technology), "wind-farm")
     return _PLANTS.get(technology_key(technology), DEFAULT_PLANT)
 
 
@@ -37,10 +40,10 @@ def open_plant(study: Source | None, request: Request, stack: Source | None) -> 
             books = read_books(source, _PARAMETERS_ONLY, Log(), request.reading.of_other_files)
             entries = [entry for book in books if (entry := book.entry("technology"))]
             technology = cell_text(entries[-1].cells["value"]) if entries else None
-    model = open_study(LcohModel, plant_for(technology or ""), request, design)
-    if model.design:
+    model = open_study(LcohModel, plant_for(technology or "", bool(request.profiles)), request, design)
+    if model.design or request.profiles:
         model.log.note(f"No study is named, so the plant is {model.name}: {model.inputs.text('name')}.")
-        if not technology:
+        if model.design and not technology:
             model.log.warn(
                 f"{model.design.name} states no technology, so it is put into a PEM plant. Give it one "
                 "of AE, PEM or SOEC, or name a study."

@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping, Sequence
 from dataclasses import replace as changed
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
+from typing import Unpack
 
 from stackcost.api.models import open_study
-from stackcost.api.options import Options, Output, delivered, request_of, saved
+from stackcost.api.options import Options, Output, Profiles, delivered, request_of, saved
 from stackcost.api.plants import open_plant
 from stackcost.api.unused import checked_result
 from stackcost.files.opened import recording_inputs
-from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
+from stackcost.hydrogen.farm.model import FarmModel
+from stackcost.hydrogen.lcoh import HydrogenCost
 from stackcost.hydrogen.replacement import ReplacementModel, ReplacementPlan
 from stackcost.learning.model import LearningModel
 from stackcost.learning.result import Learning
-from stackcost.model.model import Model, Progress, no_progress
+from stackcost.model.model import Progress, no_progress
 from stackcost.problems import InputError, quoted, suggestion
 from stackcost.render.exports import TOOLS, Export, export_to
 from stackcost.tables.sources import Source
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_Profile: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-Profiles: TypeAlias = "_Profile | Sequence[_Profile] | Mapping[str, str | os.PathLike[str]] | None"
 
 
 @recording_inputs()
@@ -51,6 +44,7 @@ def lcoh(
     study: Source | None = None,
     *,
     stack: Source | None = None,
+    profiles: Profiles = None,
     output: Output = None,
     **options: Unpack[Options],
 ) -> HydrogenCost:
@@ -59,8 +53,8 @@ def lcoh(
     With no ``study`` the plant is the built-in one for the design's technology, or else ``default``. An
     ``output`` ending in .xlsx is a live workbook, from the design's parts to the LCOH.
     """
-    model = open_plant(study, request_of(options, output), stack)
-    return delivered(checked_result(model, LcohModel.result), output)
+    model = open_plant(study, request_of(options, output, profiles=profiles), stack)
+    return delivered(checked_result(model, type(model).result), output)
 
 
 @recording_inputs()
@@ -74,8 +68,7 @@ def replace(
     **options: Unpack[Options],
 ) -> ReplacementPlan:
     """The cheapest time to replace a degrading stack, with each year's hourly supply optimised."""
-    model = open_study(ReplacementModel, study, request_of(options, output), stack)
-    use_profiles(model, profiles)
+    model = open_study(ReplacementModel, study, request_of(options, output, profiles=profiles), stack)
     return delivered(checked_result(model, partial(ReplacementModel.result, progress=progress)), output)
 
 
@@ -95,21 +88,10 @@ def export(
         changed(request, money=request.money._replace(currency=request.money.currency or tool.currency)),
         design,
     )
+    if isinstance(model, FarmModel) and model.has_profiles(model.base):
+        raise InputError(
+            f"{to} runs the plant on its own weather, and {model.name} is a study of a farm; name a "
+            "study with no profiles, such as default"
+        )
     result = checked_result(model, partial(export_to, to.lower()))
     return result if output is None else saved(result, Path(output), result.text.encode())
-
-
-def use_profiles(model: Model, profiles: Profiles) -> None:
-    """Give a replacement study the caller's profiles in place of its own."""
-    if isinstance(profiles, Mapping):
-        profiles = [f"{name}={os.fspath(file)}" for name, file in profiles.items()]
-    given: list[Any] = (
-        [] if profiles is None else list(profiles) if isinstance(profiles, list | tuple) else [profiles]
-    )
-    if not given:
-        return
-    if not isinstance(model, ReplacementModel):
-        raise InputError(
-            f"--profiles is for a replacement study, such as arnold, and {model.name} is not one"
-        )
-    model.profiles = [os.fspath(each) if isinstance(each, os.PathLike) else each for each in given]

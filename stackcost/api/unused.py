@@ -25,18 +25,16 @@ R = TypeVar("R", bound=Result)
 
 _MOST_TRIED = 12
 _MONEY = ("currency", "priceyear")  # these say what the figures are, even where that was guessed right
-_SMALLEST_BATCH = 2000  # a model that takes fewer cases at once is too slow to run again for each number
 
 
 def checked_result(model: M, result_of: Callable[[M], R]) -> R:
     """The model's result, with a warning for each override that it does not depend on."""
     result = result_of(model)
-    is_slow = model.batch < _SMALLEST_BATCH
     _warn_of_unused(
         model,
         lambda other: result_of(other).to_dict() | {"outside": None},  # those are not its figures
         lambda field: (
-            not (is_slow and field and field.units)
+            not (model.is_slow and field and field.units)
             or _only_describes(field)
             or field.name in model.side_effects
         ),

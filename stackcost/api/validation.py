@@ -12,10 +12,11 @@ import numpy as np
 
 from stackcost.api.analyses import sensitivity
 from stackcost.api.models import open_study
-from stackcost.api.options import Options, Output, delivered, request_of
+from stackcost.api.options import Options, Output, Profiles, delivered, request_of
 from stackcost.api.stacks import cost
-from stackcost.api.studies import Profiles, lcoh, learn, use_profiles
+from stackcost.api.studies import lcoh, learn
 from stackcost.files.opened import recording_inputs
+from stackcost.hydrogen.farm.model import FarmModel
 from stackcost.hydrogen.replacement import ReplacementModel, first_year_of
 from stackcost.hydrogen.schema import PRICE_CLASSES
 from stackcost.model.model import Progress, no_progress
@@ -58,7 +59,7 @@ _COLUMNS = by_name(
     Field("status", "", choices=_STATUSES),
     Field("evidence", "Where it does not follow from the status and the tolerance", choices=EVIDENCE),
     Field("outside_stack", "Whether it is another's stack, to be set beside our band", choices=YES_NO),
-    Field("command", "", choices=("cost", "learn", "lcoh", "replace")),
+    Field("command", "", choices=("cost", "learn", "lcoh", "replace", "farm")),
 )
 _REQUIRED = ("paper", "figure", "published", "status", "command", "book", "read")
 PUBLISHED = Table("published", "The published figures", _COLUMNS, _REQUIRED)
@@ -77,7 +78,7 @@ def validate(
 ) -> Validation:
     """Compute every published figure afresh. ``published`` is a table to use in place of the built-in one.
 
-    Arnold's figures are checked only on ``profiles`` that are the German series of 2023.
+    Arnold's and H2Integrate's figures are checked only on ``profiles`` that are the German series of 2023.
     """
     request_of({}, output)
     table = Path(published or _REFERENCE / "published.csv")
@@ -90,13 +91,16 @@ def validate(
         overrides |= {"full_load_hours": _HOURS} if over_hours else {}
         if command == "cost":
             return cost(_book(book), overrides=overrides)
-        if command == "replace":
-            model = open_study(
-                ReplacementModel, _book(book), request_of({"overrides": overrides}, None), None
-            )
-            use_profiles(model, profiles)
-            model.known_weather = weather
-            return model.result()
+        if command in ("replace", "farm"):
+            kind: Any = ReplacementModel if command == "replace" else FarmModel
+            model = open_study(kind, _book(book), request_of({"overrides": overrides}, profiles=profiles))
+            model.known_series = weather
+            try:
+                return model.result()
+            except InputError:
+                if command == "replace" or not model.request.profiles:
+                    raise
+                return lcoh(_book(book), overrides=overrides)  # the profiles lack its source
         return (learn if command == "learn" else lcoh)(
             _book(book), stack=_book(stack) if stack else None, overrides=overrides
         )
@@ -107,9 +111,8 @@ def validate(
         else:
             result = run(*(row.text(name) for name in ("command", "book", "stack", "set")))
             computed = float(_read(row, result, run)) * _SCALES.get(row.text("unit"), 1.0)
-            checks.append(
-                _check(row, computed, _unchecked(result) if row.text("command") == "replace" else "")
-            )
+            has_weather = row.text("command") in ("replace", "farm")
+            checks.append(_check(row, computed, _unchecked(result) if has_weather else ""))
         progress(len(checks), len(rows))
     return delivered(Validation(checks=tuple(checks), **context(Money(), log)), output)
 
@@ -188,12 +191,17 @@ def _german_means() -> dict[str, Number]:
     }
 
 
-def _unchecked(plan: Any) -> str:
+def _unchecked(result: Any) -> str:
     """Why figures on this weather cannot be held to the recomputed ones, if they cannot."""
-    if plan.synthetic_weather:
+    if getattr(result, "operation", result).synthetic_weather:
         return "The weather is synthetic. Give the German series of 2023 with --profiles."
-    means = dict(zip(plan.years[0].ppa_mw, first_year_of(plan).problem.profiles.mean(axis=0), strict=True))
-    wanted = _german_means()
+    model, wanted = study_of(result), _german_means()
+    if isinstance(model, FarmModel):
+        means = {each.name: each.profile.values.mean() for each in model.run(model.base).farm}
+        wanted = {name: mean for name, mean in wanted.items() if name in means}
+    else:
+        profiles = first_year_of(result).problem.profiles
+        means = dict(zip(result.years[0].ppa_mw, profiles.mean(axis=0), strict=True))
     same = means.keys() == wanted.keys() and all(
         abs(means[name] - mean) < _WEATHER_TOLERANCE for name, mean in wanted.items()
     )
@@ -257,6 +265,7 @@ _READERS: dict[str, Callable[[Any, str], Any]] = {
     "kg_per_cell": lambda r, subject: _mass(r, subject).kg_per_stack / costing_of(r).rating.cells,
     "supply_share": lambda r, subject: _mass(r, subject).share_of_world_supply,
     "equity_in": lambda r, subject: r.owners_cash_flow[int(subject)].equity,
+    "life_of_stack": lambda r, subject: r.operation.life_years[int(subject) - 1],
     "weeks_above": _weeks_above,
     "lcoh_at_threshold": lambda r, subject: next(
         each.lcoh for each in r.thresholds if each.threshold == float(subject)

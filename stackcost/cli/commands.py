@@ -190,7 +190,7 @@ def _learn(study: Study = "krishnan-learning", **options: Any) -> object:
     return stackcost.learn(study, **options)
 
 
-@command("lcoh", STACK, RESULTS, INPUTS)
+@command("lcoh", STACK, PROFILES, RESULTS, INPUTS)
 def _lcoh(
     study: Annotated[
         str | None, typer.Argument(help=f"A built-in study or a file. {_BY_TECHNOLOGY}", show_default=False)

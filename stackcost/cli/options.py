@@ -67,7 +67,7 @@ INPUTS: Group = {
 STACK: Group = {"stack": option(_TEXT, "--stack", "DESIGN", "A design to take the place of a study's stack.")}
 PROFILES: Group = {
     "profiles": option(
-        _TEXTS, "--profiles", "FILE", "Hourly capacity factors: FILE or NAME=FILE. Repeatable."
+        _TEXTS, "--profiles", "FILE", "Capacity factors of wind or sun: FILE or NAME=FILE. Repeatable."
     )
 }
 METRIC: Group = {
@@ -76,7 +76,7 @@ METRIC: Group = {
     )
 }
 WORKERS: Group = {
-    "jobs": option(int, "--jobs", "N", "Processes for a replacement study's cases.", default=1),
+    "jobs": option(int, "--jobs", "N", "Processes for the cases of a study with profiles.", default=1),
     "cluster": option(_TEXT, "--cluster", "ADDRESS", "A Dask scheduler to run them on."),
 }
 

@@ -124,6 +124,11 @@ def returns_of(case: Case, project: Project, lcoh: Number) -> Returns:
         bool(financed_by(case)),
     )
     irr = cash_flow.internal_rate(net, as_return=is_financed)
+    if len(rates := sorted(rate for rate in cash_flow.internal_rates(net) if 0 <= rate < 1)) > 1:
+        case.log.warn(
+            "The owners' cash flow turns negative again, and so has more than one real IRR: "
+            f"{' and '.join(f'{100 * rate:.1f} %' for rate in rates)}. Judge the project by its NPV."
+        )
     nominal = float(nominal_rate(irr, inflation)) if irr is not None and inflation else irr
     return Returns(*tables, irr, nominal, cash_flow.payback(net), dscr)
 

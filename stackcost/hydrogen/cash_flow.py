@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from stackcost.hydrogen.timing import Stack, Timing, summed_timing, yearly_timing
+from stackcost.hydrogen.timing import Fleet, Stacks, Timing, summed_timing, yearly_timing
 from stackcost.model.annuities import capital_recovery_factor, discount_factor
 from stackcost.model.lines import Line
 from stackcost.units.numbers import Array, Number
@@ -75,13 +75,15 @@ def flows(plant: Plant, timing: Timing) -> dict[Line, Number]:
     return lines
 
 
-def yearly_flows(plant: Plant, stacks: Sequence[Stack]) -> tuple[Array, dict[Line, Number]]:
+def yearly_flows(plant: Plant, stacks: Stacks) -> tuple[Array, dict[Line, Number]]:
     """The years from 0, and the flows at the end of each. For arrays of cases, each year is a row."""
     years, timing = yearly_timing(stacks, plant.yearly_output, has_cases(plant, stacks))
     return years.t, flows(plant, timing)
 
 
-def has_cases(plant: Plant, stacks: Sequence[Stack]) -> bool:
+def has_cases(plant: Plant, stacks: Stacks) -> bool:
+    if isinstance(stacks, Fleet):  # whose arrays are its stacks
+        return False
     numbers = (*vars(plant).values(), *plant.costs_per_kg.values(), *plant.yearly_costs.values())
     return any(isinstance(each, np.ndarray) and each.ndim for group in (numbers, *stacks) for each in group)
 
@@ -97,9 +99,9 @@ def per_kg(sums: Flows) -> dict[Line, Number]:
     return {line: total / sums[HYDROGEN] for line, total in sums.items() if line != HYDROGEN}
 
 
-def levelised(plant: Plant, stacks: Sequence[Stack], rate: Number) -> tuple[dict[Line, Number], Number]:
+def levelised(plant: Plant, stacks: Stacks, rate: Number) -> tuple[dict[Line, Number], Number]:
     """The lines `per_kg` at a discount rate, and the present output in kg."""
-    if has_cases(plant, stacks):
+    if not isinstance(stacks, Fleet) and has_cases(plant, stacks):
         timing, output = summed_timing(stacks, plant.yearly_output, rate, plant.metal_value is not None)
         return {line: each for line, each in flows(plant, timing).items() if line != HYDROGEN}, output
     years, yearly = yearly_flows(plant, stacks)

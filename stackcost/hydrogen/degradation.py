@@ -8,6 +8,7 @@ import numpy as np
 
 from stackcost.hydrogen.supply.problem import Floats
 from stackcost.stack.cell import KWH_PER_KG_PER_VOLT
+from stackcost.units.numbers import Number
 from stackcost.units.unit import HOURS_PER_YEAR
 
 
@@ -31,9 +32,14 @@ class Ageing:
     """The share of the voltage increase that is the same at every load (the paper's α)."""
 
 
+def part_load_demand(energy_demand: Number, part_load_gain: Number, load: Number) -> Number:
+    """kWh/kg of a new stack at a share of its rated power, from that at full load (table 4)."""
+    return energy_demand * (1 - part_load_gain * (1 - load))
+
+
 def new_curve(ageing: Ageing) -> Floats:
-    """Energy demand of a new stack, kWh/kg, at equal steps of load from zero to full (table 4)."""
-    return ageing.energy_demand * (1 - ageing.part_load_gain * (1 - _loads(ageing)))
+    """Energy demand of a new stack, kWh/kg, at equal steps of load from zero to full."""
+    return np.asarray(part_load_demand(ageing.energy_demand, ageing.part_load_gain, _loads(ageing)))
 
 
 def aged_curve(ageing: Ageing, voltage: float) -> Floats:

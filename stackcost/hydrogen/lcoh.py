@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from stackcost.hydrogen.account import account_of, financed_by, returns_of
+from stackcost.hydrogen.farm.duty import Operation
 from stackcost.hydrogen.lcoh_inputs import (
     Project,
     design_of,
@@ -22,7 +23,7 @@ from stackcost.hydrogen.lcoh_inputs import (
 from stackcost.hydrogen.market import Market, Purchase, class_prices
 from stackcost.hydrogen.plant import idle_in_chain, review_chain, system_rows
 from stackcost.hydrogen.schema import DEPRECIATION_SHARES, FINANCE, LCOH_PARAMETERS, LCOH_STUDY, PRICE_CLASSES
-from stackcost.hydrogen.timing import Stack
+from stackcost.hydrogen.timing import Fleet, Stack
 from stackcost.learning.schema import TRAJECTORY
 from stackcost.learning.trajectory import COLUMNS
 from stackcost.learning.trajectory_study import TrajectoryStudy
@@ -34,6 +35,7 @@ from stackcost.series import read_prices
 from stackcost.stack import cell
 from stackcost.stack.study import Case, StudyResult, study_of
 from stackcost.stack.technology import technology_key
+from stackcost.tables.schema import Table
 from stackcost.tables.values import Value
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR, NO_UNIT, parse_unit
@@ -60,7 +62,11 @@ _FINANCED_BATCH = 2048  # cases at once, whose years then fit the processor's ca
 
 
 class Replacement(NamedTuple):
-    """A new stack, in years since the start. In an array of cases, those that never buy it hold NaN."""
+    """A new stack, in years since the start. In an array of cases, those that never buy it hold NaN.
+
+    On a farm it is one of the plant's stacks: its cost is per kW of the whole plant, and its life is the
+    hours in which it runs.
+    """
 
     year: Number
     cost_per_kw: Number
@@ -98,6 +104,7 @@ class HydrogenCost(StudyResult):
     nominal_irr: float | None
     payback_years: float | None
     lowest_dscr: Number | None
+    operation: Operation | None = None  # of a plant on a farm
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         owners = self.owners_cash_flow if self.cash_flow and financed_by(study_of(self).base) else ()
@@ -111,9 +118,10 @@ class HydrogenCost(StudyResult):
 
 class LcohModel(TrajectoryStudy):
     model_name = "lcoh"
-    kind, fields, settable = LCOH_STUDY, LCOH_PARAMETERS, (TRAJECTORY, DEPRECIATION_SHARES)
+    kind, fields = LCOH_STUDY, LCOH_PARAMETERS
+    settable: ClassVar[tuple[Table, ...]] = (TRAJECTORY, DEPRECIATION_SHARES)
     metric_index = "hicp"
-    of_any_design = ("technology",)
+    of_any_design: ClassVar[tuple[str, ...]] = ("technology",)
     displacing = MappingProxyType({"end_of_life_loss": "degradation_rate"})
 
     def review_books(self) -> None:
@@ -137,12 +145,12 @@ class LcohModel(TrajectoryStudy):
         design = design_of(self.base)
         if design is None or design.degradation_rate is None or design.voltage is None:
             return {}
-        loss = Value(100 * self.base_project.plant.end_of_life_loss, parse_unit("%"), basis="derived")
+        loss = Value(100 * self.draft.plant.end_of_life_loss, parse_unit("%"), basis="derived")
         return {"end_of_life_loss": loss._replace(source="From the design's degradation_rate")}
 
     @cached_property
     def metrics(self) -> Mapping[str, str]:
-        project = self.base_project
+        project = self.draft
         parts = {line: in_money(LCOH.unit, self.money) for line in account_of(self.base, project).breakdown}
         others = [_ENERGY, _SYSTEM_COST, _STACK_COST, _STACK_SHARE, *[NPV] * ("capacity" in self.inputs)]
         return {**units_of([LCOH], self.money), **parts, **units_of(others, self.money)}
@@ -153,6 +161,11 @@ class LcohModel(TrajectoryStudy):
     @cached_property
     def base_project(self) -> Project:
         return self.project(self.base)
+
+    @cached_property
+    def draft(self) -> Project:
+        """The base project, as far as it is known without a farm's duty."""
+        return self.base_project
 
     def compute(self, case: Case) -> Mapping[str, Number]:
         project = self.project(case)
@@ -190,7 +203,7 @@ class LcohModel(TrajectoryStudy):
             capacity_kw=capacity,
             full_load_hours=plant.full_load_hours,
             electricity_price=plant.running_price,
-            replacements=tuple(replacement(stack) for stack in stacks[1:]),
+            replacements=() if isinstance(stacks, Fleet) else tuple(map(replacement, stacks[1:])),
             npv=npv,
             **returns._asdict(),
             _model=self,
@@ -199,7 +212,7 @@ class LcohModel(TrajectoryStudy):
 
     def in_place_of_design(self) -> Mapping[str, Value | None]:
         made = self.from_design(stack_year(self.base.numbers, design_of(self.base)), "")
-        return system_rows(self, self.base_project.system) | {"stack_year": made}
+        return system_rows(self, self.draft.system) | {"stack_year": made}
 
     def needs(self, metric: str) -> str:
         return (
@@ -209,7 +222,7 @@ class LcohModel(TrajectoryStudy):
         )
 
     def implied(self) -> Mapping[str, Value]:
-        project, per_kw = self.base_project, parse_unit(f"{self.money}/kW")
+        project, per_kw = self.draft, parse_unit(f"{self.money}/kW")
         at_start = partial(development_of(self.base).value_at, time=0.0)
         values = {
             "system_cost": Value(at_start("system_cost"), per_kw),
@@ -230,7 +243,7 @@ class LcohModel(TrajectoryStudy):
             idle |= dict.fromkeys(("price_period", "price_limit"), "it needs a price_series")
         if "price_limit" in inputs:
             idle["full_load_hours"] = "price_limit decides the hours"
-        if np.all(self.base_project.plant.full_load_hours == HOURS_PER_YEAR):
+        if np.all(self.draft.plant.full_load_hours == HOURS_PER_YEAR):
             idle["standby"] = "the plant is never idle"
         idle["technology"] = "it only says which stacks the plant is meant for"
         idle["price_noise"] = "only Monte Carlo over price classes uses it"
@@ -256,7 +269,7 @@ class LcohModel(TrajectoryStudy):
         return idle
 
     def _anchors_passed(self) -> Iterator[str]:
-        rows, start = self.inputs.tables[TRAJECTORY], self.base_project.start_year
+        rows, start = self.inputs.tables[TRAJECTORY], self.draft.start_year
         for column in COLUMNS:
             years = [(float(row["year"].number), index) for index, row in enumerate(rows) if column in row]
             passed = sorted(pair for pair in years if np.all(start is not None and pair[0] <= start))
@@ -272,7 +285,8 @@ class LcohModel(TrajectoryStudy):
 
     def own_distributions(self) -> Mapping[str, Callable[[Array], Array]]:
         rows = self.inputs.tables[PRICE_CLASSES]
-        if not rows or "electricity_price" not in self.inputs or "price_series" in self.inputs:
+        is_used = "electricity_price" in self.inputs and "electricity_price" not in self.idle()
+        if not rows or not is_used or "price_series" in self.inputs:
             return {}
         prices, weeks = (
             np.array([self.base.column(PRICE_CLASSES, name, row) for row in rows])

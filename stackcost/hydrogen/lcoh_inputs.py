@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import mul
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ from stackcost.hydrogen.plant import (
     water_cost,
     water_per_kg,
 )
-from stackcost.hydrogen.timing import Stack, stacks_in_turn
+from stackcost.hydrogen.timing import Fleet, Stack, Stacks, stacks_in_turn
 from stackcost.learning.trajectory import COLUMNS, Trajectory
 from stackcost.learning.trajectory_study import trajectory_of
 from stackcost.model.cases import refuse_cases
@@ -56,9 +56,14 @@ _SYSTEM = (
 @dataclass(frozen=True)
 class Project:
     plant: Plant
-    stacks: list[Stack]
+    stacks: Stacks
     system: System
     start_year: Number | None
+
+    @property
+    def in_turn(self) -> Sequence[Stack]:
+        """Its stacks one after another. On a farm each figure of a turn has an entry for each stack."""
+        return self.stacks.turns if isinstance(self.stacks, Fleet) else self.stacks
 
 
 class Development:
@@ -135,8 +140,12 @@ def outline_of(
     purchase: Purchase,
     delay: float = 0.0,
     keep: Keep = unnamed,
+    curve_demand: Number | None = None,
 ) -> Outline:
-    """The study's project, or the same one started ``delay`` years later along the trajectory."""
+    """The study's project, or the same one started ``delay`` years later along the trajectory.
+
+    ``curve_demand`` is a load curve's kWh/kg at full load, which wins over the study's and the design's.
+    """
 
     def or_zero(name: str) -> Number:
         number: Number = first_known(numbers.get(name), 0.0)
@@ -153,7 +162,9 @@ def outline_of(
     demand, stack_kw = stack_power_share(numbers, stack.voltage)
     demand = keep(Line("design_demand", "energy demand by the design's voltage", "kWh/kg"), demand)
     stack_kw = keep(Line("stack_power", "the stack's share of the plant's power", "share"), stack_kw)
-    system = system_from(numbers, cost, share, if_known(mul, stack.price, stack_kw), demand)
+    system = system_from(
+        numbers, cost, share, if_known(mul, stack.price, stack_kw), first_known(curve_demand, demand)
+    )
     system = System(*map(keep, _SYSTEM, system))
     cost_at = _cost_along(development, system.stack, stack_year(numbers, design), delay, keep)
     if delay:
@@ -213,16 +224,31 @@ def _cost_along(
     return lambda time: scale * development.stack_trend(np.maximum(delay + time, ahead))
 
 
+def checked_outline(
+    case: Case,
+    development: Development,
+    purchase: Callable[[], Purchase],
+    delay: float = 0.0,
+    buys_power: bool = True,
+    curve_demand: Number | None = None,
+) -> Outline:
+    """`outline_of` a case, once it is known to have all that it needs."""
+    _check_needs(case, development, buys_power, has_load_curve=curve_demand is not None)
+    review_system(case, has_load_curve=curve_demand is not None)
+    water_per_kg(case)
+    outline = outline_of(
+        case.numbers, development, design_of(case), purchase(), delay, curve_demand=curve_demand
+    )
+    warn_of_missing_heat(case, outline.system)
+    return outline
+
+
 def project_of(case: Case, market: Callable[[Case], Market], delay: float = 0.0) -> Project:
     """The study's project, or the same one started ``delay`` years later along the trajectory."""
     development = development_of(case)
-    _check_needs(case, development)
-    review_system(case)
-    water_per_kg(case)
-    plant, system, cost_at, hours_at = outline_of(
-        case.numbers, development, design_of(case), purchase_of(case, market), delay
+    plant, system, cost_at, hours_at = checked_outline(
+        case, development, lambda: purchase_of(case, market), delay
     )
-    warn_of_missing_heat(case, system)
 
     def life_at(time: Number) -> Number:
         hours = hours_at(time)
@@ -270,13 +296,15 @@ def design_of(case: Case) -> StackFigures | None:
     )
 
 
-def _check_needs(case: Case, development: Development) -> None:
+def _check_needs(case: Case, development: Development, buys_power: bool, has_load_curve: bool) -> None:
     inputs, log = case.inputs, Log()
     required = ["project_life", "discount_rate", *development.lacks()]
-    required += [] if "price_limit" in inputs else ["full_load_hours"]
-    required += [] if "price_series" in inputs else ["electricity_price"]
-    required += [] if case.costing else ["energy_demand"]
-    needs = {"an LCOH study": required, **NEEDS, "price_limit": ["price_series"]}
+    needs = {"an LCOH study": required, **NEEDS}
+    if buys_power:
+        required += [] if "price_limit" in inputs else ["full_load_hours"]
+        required += [] if "price_series" in inputs else ["electricity_price"]
+        needs["price_limit"] = ["price_series"]
+    required += [] if case.costing or has_load_curve else ["energy_demand"]
     at_fault: Any = False
     for by, names in needs.items():
         # A price limit of zero is still a limit.

@@ -15,7 +15,7 @@ from stackcost.hydrogen.plant import UPKEEP, WATER
 from stackcost.model.annuities import capital_recovery_factor
 from stackcost.model.lines import Line
 
-PPA, SURPLUS = Line("ppa", "PPAs"), Line("surplus")
+PPA, SURPLUS = Line("ppa", "PPAs"), Line("surplus", unit="money")
 
 
 class Costs(NamedTuple):

@@ -93,8 +93,8 @@ def system_of(case: Case, system_cost: Number, stack_share: Number) -> System:
     return system
 
 
-def review_system(case: Case) -> None:
-    if not follows_voltage(case):
+def review_system(case: Case, has_load_curve: bool = False) -> None:
+    if not (has_load_curve or follows_voltage(case)):
         case.numbers.need("energy_demand", by="the study")
         if case.costing:
             operating_point = (case.costing.rating.cell_voltage, case.costing.numbers.get("current_density"))
@@ -142,11 +142,15 @@ def water_per_kg(case: Case) -> Number:
     return water_cost(case.numbers)
 
 
+def cell_parameters(model: StudyModel) -> tuple[str, ...]:
+    """Those that set the operating point of the design's cell."""
+    curve = model.design and uses_polarisation(model.design.base.numbers)
+    return (*_CELL_PARAMETERS, *((*POLARISATION, "temperature", "pressure") if curve else ()))
+
+
 def review_chain(model: StudyModel, varied: Sequence[str]) -> None:
     """Refuse to vary the cell's operating point where its electricity would not follow."""
-    curve = model.design and uses_polarisation(model.design.base.numbers)
-    of_cell = (*_CELL_PARAMETERS, *((*POLARISATION, "temperature", "pressure") if curve else ()))
-    at_fault = [name for name in varied if name in of_cell]
+    at_fault = [name for name in varied if name in cell_parameters(model)]
     if model.design and at_fault and not follows_voltage(model.base):
         raise _worse_looks_cheaper(at_fault[0], model.name)
 

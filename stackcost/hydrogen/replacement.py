@@ -4,26 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from stackcost.files.paths import split_paths
 from stackcost.hydrogen.life import MOST_YEARS, Ageing, Life, StackYear, new_curve, run_life
 from stackcost.hydrogen.periods import Costs, Period, Threshold, periods, thresholds
 from stackcost.hydrogen.plant import idle_in_chain, review_chain, system_of, system_rows, water_per_kg
 from stackcost.hydrogen.schema import POWER_SOURCES, REPLACEMENT_PARAMETERS, REPLACEMENT_STUDY
 from stackcost.hydrogen.supply import SupplyProblem
-from stackcost.hydrogen.weather import ProfileSources, Weather, read_weather
+from stackcost.hydrogen.weather import Weather, WeatherStudy, weather_of
+from stackcost.model.inputs import Parameter
 from stackcost.model.lines import Line, units_of
-from stackcost.model.model import Changes, Progress, no_progress
-from stackcost.model.overrides import Request
+from stackcost.model.model import Progress, no_progress
 from stackcost.model.result import context
-from stackcost.problems import InputError, Log, Place
-from stackcost.stack.study import Case, Stack, StudyModel, StudyResult
+from stackcost.problems import InputError, Place
+from stackcost.stack.study import Case, StudyResult
 from stackcost.tables.values import Value
 from stackcost.units.numbers import Number
 from stackcost.units.unit import HOURS_PER_YEAR, parse_unit
@@ -82,12 +79,13 @@ def first_year_of(plan: ReplacementPlan) -> StackYear:
     return plan._life.years[0]
 
 
-class ReplacementModel(StudyModel):
+class ReplacementModel(WeatherStudy):
     model_name = "replacement"
     kind, fields, settable = REPLACEMENT_STUDY, REPLACEMENT_PARAMETERS, (POWER_SOURCES,)
     batch, metric_index = 1, "hicp"
-    cheap = frozenset(_CHEAP.split())
-    profiles: ProfileSources = ()  # given by the caller, in place of the study's
+
+    def is_cheap(self, parameter: Parameter) -> bool:
+        return parameter.name in _CHEAP.split()
 
     @property
     def metrics(self) -> Mapping[str, str]:
@@ -103,7 +101,8 @@ class ReplacementModel(StudyModel):
     def result(self, case: Case | None = None, progress: Progress = no_progress) -> ReplacementPlan:
         case = case or self.base
         case.numbers.need(*_REQUIRED.split(), by="a replacement study")
-        weather = self._weather(case)
+        priced = [row.text("profile") for row in case.inputs.tables[POWER_SOURCES]]
+        weather = weather_of(self.series(case), priced, self.log)
         system = system_of(case, case.numbers["system_cost"], case.numbers["stack_share"])
         if any(
             np.ndim(value)
@@ -158,23 +157,9 @@ class ReplacementModel(StudyModel):
             **context(self.money, self.log),
         )
 
-    def _with_stack(self, request: Request, log: Log, stack: Stack | None) -> Self:
-        model = super()._with_stack(request, log, stack)
-        if model.inputs.text("profiles") == self.inputs.text("profiles"):
-            model.profiles = self.profiles
-        return model
-
     def in_place_of_design(self) -> Mapping[str, Value | None]:
         system = system_of(self.base, self.base.numbers["system_cost"], self.base.numbers["stack_share"])
         return system_rows(self, system)
-
-    def given_rows(self) -> Mapping[str, Value | None]:
-        files = [each for each in self.profiles if isinstance(each, str)]
-        return {"profiles": Value(";".join(files))} if files else {}
-
-    def preload(self, changes: Changes) -> None:
-        with suppress(InputError):  # the case then fails on its own
-            self._weather(self.case(changes))
 
     def implied(self) -> Mapping[str, Value]:
         if not ("system_cost" in self.inputs and "stack_share" in self.inputs):
@@ -188,21 +173,6 @@ class ReplacementModel(StudyModel):
     def review(self, varied: Sequence[str]) -> None:
         review_chain(self, varied)
         super().review(varied)
-
-    @cached_property
-    def known_weather(self) -> dict[tuple[object, ...], Weather]:
-        """The series that have been read. Studies on the same ``profiles`` may share them."""
-        return {}
-
-    def _weather(self, case: Case) -> Weather:
-        given = self.profiles if case.inputs.text("profiles") == self.inputs.text("profiles") else ()
-        priced = tuple(row.text("profile") for row in case.inputs.tables[POWER_SOURCES])
-        wanted = (case.inputs.text("profiles"), case.inputs.text("demand_series"), priced)
-        if wanted not in self.known_weather:
-            self.known_weather[wanted] = read_weather(
-                given or split_paths(wanted[0]), wanted[1], priced, self.log, self.request.reading.decimal
-            )
-        return self.known_weather[wanted]
 
 
 def _ageing(case: Case, energy_demand: float) -> Ageing:

@@ -6,7 +6,8 @@ Roeder et al. 2024, doi 10.1016/j.ijhydene.2024.08.015, equations 7 to 9. Times 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from stackcost.model.annuities import discount_factor
 from stackcost.model.cases import refuse_cases
 from stackcost.model.lines import Line
 from stackcost.model.years import Years
-from stackcost.units.numbers import Number
+from stackcost.units.numbers import Array, Number
 
 MOST_STACKS = 500
 _INSTANT = 1e-9  # years; a replacement this close to a year's end falls at that end
@@ -28,6 +29,17 @@ class Stack(NamedTuple):
     end: Number
     life: Number
     cost: Number
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Equal stacks side by side. Each figure of a turn is an array, with one entry for each of them."""
+
+    turns: Sequence[Stack]
+    output: Array  # kg per kW in each year of operation, which their wear lowers
+
+
+Stacks: TypeAlias = Sequence[Stack] | Fleet
 
 
 class Timing(NamedTuple):
@@ -46,11 +58,11 @@ class Timing(NamedTuple):
 class StacksByYear(NamedTuple):
     """Sums over a project's stacks: the first three for each year, and the others for its end."""
 
-    worn: Number  # `wear_of` all stacks, up to the year's end
+    worn: Number | None  # `wear_of` all stacks, up to the year's end; None if it lowers the output instead
     bought: Number  # the cost of the new ones
     replaced: Number  # their number
     unused_value: Number
-    life_left: Number
+    unspent: Number  # 1 if the last stack has life left; of a fleet, the share that has
 
 
 def stacks_in_turn(
@@ -83,6 +95,11 @@ def life_left(stack: Stack) -> Number:
     return is_used(stack) * np.maximum(1 - (stack.end - stack.start) / stack.life, 0)
 
 
+def is_unspent(left: Number) -> Number:
+    """1 for a stack that has a share of its life ``left``, and else 0."""
+    return np.where(left > _INSTANT, 1.0, 0.0)[()]
+
+
 def wear_of(age: Number, life: Number) -> Number:
     """A stack's years up to this age, each weighted by the share of its life that it has used."""
     return age**2 / (2 * life)
@@ -108,25 +125,24 @@ def timing_of(
     """What falls in each year, for a plant of ``size`` kW. A last part-year counts pro rata."""
     is_last = years.keep(Line("is_last", "is the last year"), np.where(years.t == last, 1.0, 0.0))
     length = years.keep(Line("kw_years", "capacity × time in operation", "kW a"), size * years.change(run))
-    unspent = years.keep(
-        Line("is_unspent", "the last stack has life left"), np.where(stacks.life_left > _INSTANT, 1.0, 0.0)
-    )
     return Timing(
         size * np.where(years.t == 0, 1.0, 0.0),
         length,
         yearly_output * length,
-        size * years.change(stacks.worn),
+        0.0 if stacks.worn is None else size * years.change(stacks.worn),
         size * stacks.bought,
         size * stacks.unused_value * is_last,
-        size * (stacks.replaced + (1 - unspent) * is_last),
-        size * unspent * is_last,
+        size * (stacks.replaced + (1 - stacks.unspent) * is_last),
+        size * stacks.unspent * is_last,
     )
 
 
 def yearly_timing(
-    stacks: Sequence[Stack], yearly_output: Number, many: bool, construction: Number = 0.0
+    stacks: Stacks, yearly_output: Number, many: bool, construction: Number = 0.0
 ) -> tuple[Years, Timing]:
     """The years from 0, and what falls in each; with ``many``, a row a year and a column a case."""
+    if isinstance(stacks, Fleet):
+        return _fleet_timing(stacks, construction)
     project_life = stacks[-1].end
     last = last_year(project_life, construction)
     years = Years(np.arange(np.max(last) + 1).reshape((-1, 1) if many else -1))
@@ -134,12 +150,29 @@ def yearly_timing(
     worn = sum(
         wear_of(np.clip(run - stack.start, 0, stack.end - stack.start), stack.life) for stack in stacks
     )
-    bought = replaced = 0.0 * years.t
-    for stack in stacks[1:]:
-        is_due = years.t == np.where(stack.start < stack.end, construction + year_of(stack.start), -1)
-        bought, replaced = bought + stack.cost * is_due, replaced + is_due
-    by_year = StacksByYear(worn, bought, replaced, *_at_the_end(stacks))
+    by_year = _by_year(stacks, years.t, construction)._replace(worn=worn)
     return years, timing_of(years, run, last, by_year, yearly_output)
+
+
+def _fleet_timing(fleet: Fleet, construction: Number) -> tuple[Years, Timing]:
+    """Each stack is an equal share of the plant. Their wear is in the output already."""
+    project_life = np.max(fleet.turns[-1].end)
+    last = last_year(project_life, construction)
+    years = Years(np.arange(float(last) + 1))
+    each = _by_year(fleet.turns, years.t[:, np.newaxis], construction)
+    by_year = StacksByYear(None, *(np.mean(np.asarray(figure), axis=-1) for figure in each[1:]))
+    output = fleet.output[np.maximum(years.t - construction - 1, 0).astype(int)]
+    return years, timing_of(years, years_run(years.t, project_life, construction), last, by_year, output)
+
+
+def _by_year(stacks: Sequence[Stack], t: Array, construction: Number) -> StacksByYear:
+    """With no wear."""
+    bought = replaced = 0.0 * t
+    for stack in stacks[1:]:
+        is_due = t == np.where(stack.start < stack.end, construction + year_of(stack.start), -1)
+        bought, replaced = bought + stack.cost * is_due, replaced + is_due
+    unused, left = _at_the_end(stacks)
+    return StacksByYear(None, bought, replaced, unused, is_unspent(left))
 
 
 def summed_timing(
@@ -169,7 +202,7 @@ def summed_timing(
     spent: Number = 0.0
     unspent: Number = 0.0
     if counted:
-        unspent = np.where(left > _INSTANT, at_end, 0.0)[()]
+        unspent = is_unspent(left) * at_end
         spent = (
             sum((present(is_used(each), each.start) for each in stacks[1:]), 0.0) / output + at_end - unspent
         )

@@ -1,25 +1,88 @@
-"""The hourly series of a replacement study: the profiles that have a price, and the demand."""
+"""The series of a study: the profiles of wind and sun and, for a replacement study, the demand."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from stackcost.files.paths import split_paths
+from stackcost.model.model import Changes
+from stackcost.model.overrides import Request
 from stackcost.problems import InputError, Kind, Log, Place, some
 from stackcost.series import read_profiles
+from stackcost.series.reading import Series
+from stackcost.stack.study import Case, Stack, StudyModel
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import key
+from stackcost.tables.values import Value
 from stackcost.units.numbers import Array
 from stackcost.units.unit import parse_unit
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-ProfileSources: TypeAlias = "Sequence[str | pd.DataFrame]"
-
 SYNTHETIC = "synthetic"
+NOT_IN_A_FILE = "given as a DataFrame"  # in place of a file's name, in a workbook's row of profiles
+
+
+class WeatherStudy(StudyModel):
+    """A study with ``profiles``. Those of the request take the place of its own."""
+
+    @cached_property
+    def known_series(self) -> dict[tuple[str, str], list[Series]]:
+        """The series that have been read. Studies with the same request's profiles may share them."""
+        return {}
+
+    def has_profiles(self, case: Case) -> bool:
+        return bool(self.request.profiles or case.inputs.text("profiles"))
+
+    def series(self, case: Case) -> list[Series]:
+        own = case.inputs.text("profiles")
+        demand = case.inputs.text("demand_series") if "demand_series" in self.fields else ""
+        if (own, demand) not in self.known_series:
+            given = (self.request.profiles if own == self.inputs.text("profiles") else ()) or split_paths(own)
+            if any(isinstance(each, str) and each.endswith(NOT_IN_A_FILE) for each in given):
+                message = f"the profiles were {NOT_IN_A_FILE}; give them again, or name their file here"
+                raise InputError(message, case.inputs.settings.place_of("profiles"))
+            built_in = str(DATA / "studies" / "profiles" / f"{SYNTHETIC}.csv")
+            files = [
+                built_in if isinstance(each, str) and each.strip() == SYNTHETIC else each for each in given
+            ]
+            files += [f"demand={demand}"] if demand else []
+            self.known_series[own, demand] = read_profiles(files, self.log, self.request.reading.decimal)
+        return self.known_series[own, demand]
+
+    def given_rows(self) -> Mapping[str, Value | None]:
+        files = [each if isinstance(each, str) else NOT_IN_A_FILE for each in self.request.profiles]
+        return {"profiles": Value(";".join(files))} if files else {}
+
+    def preload(self, changes: Changes) -> None:
+        with suppress(InputError):  # the case then fails on its own
+            if self.has_profiles(case := self.case(changes)):
+                self.series(case)
+
+    def _with_changes(self, request: Request, changes: Changes) -> Self:
+        is_other = any(key(name) == "profiles" for name in changes)
+        return super()._with_changes(replace(request, profiles=()) if is_other else request, changes)
+
+    def _with_stack(self, request: Request, log: Log, stack: Stack | None) -> Self:
+        model = super()._with_stack(request, log, stack)
+        if request.profiles is self.request.profiles and model.inputs.text("profiles") == self.inputs.text(
+            "profiles"
+        ):
+            model.known_series = self.known_series
+        return model
+
+
+def warn_if_synthetic(series: Sequence[Series], log: Log) -> bool:
+    if synthetic := any(each.synthetic for each in series):
+        log.warn(
+            "The weather is synthetic. Use --profiles with real series for a real site.",
+            kind=Kind.SYNTHETIC_WEATHER,
+        )
+    return synthetic
 
 
 class Weather(NamedTuple):
@@ -30,14 +93,8 @@ class Weather(NamedTuple):
     synthetic: bool
 
 
-def read_weather(
-    given: ProfileSources, demand_file: str, priced: Sequence[str], log: Log, decimal: str | None
-) -> Weather:
-    built_in = str(DATA / "studies" / "profiles" / f"{SYNTHETIC}.csv")
-    files = [
-        built_in if isinstance(source, str) and source.strip() == SYNTHETIC else source for source in given
-    ]
-    series = read_profiles([*files, *([f"demand={demand_file}"] if demand_file else [])], log, decimal)
+def weather_of(series: Sequence[Series], priced: Sequence[str], log: Log) -> Weather:
+    """The series of a replacement study: the profiles that have a price, and the demand."""
     names = {key(name): name for name in priced}
     used = [each for each in series if key(each.name) in names]
     others = [each.name for each in series if key(each.name) not in (*names, "demand")]
@@ -51,11 +108,7 @@ def read_weather(
         log.warn(f"Profiles with no price are not used: {some(others)}; {remedy}.")
     if absent := [name for wanted, name in names.items() if all(key(each.name) != wanted for each in used)]:
         log.warn(f"Sources with no profile are not used: {some(absent)}.")
-    if synthetic := any(each.synthetic for each in used):
-        log.warn(
-            "The weather is synthetic. Use --profiles with real series for a real site.",
-            kind=Kind.SYNTHETIC_WEATHER,
-        )
+    synthetic = warn_if_synthetic(used, log)
     demand, per_hour = next((each for each in series if key(each.name) == "demand"), None), parse_unit("kg/h")
     return Weather(
         tuple(names[key(each.name)] for each in used),

@@ -23,6 +23,7 @@ from stackcost.units.unit import Measure
 
 Changes: TypeAlias = Mapping[str, Measure | str]
 Progress: TypeAlias = Callable[[int, int], None]  # steps done, and steps in all
+_SMALLEST_FAST_BATCH = 2000
 
 
 def no_progress(done: int, total: int) -> None:
@@ -56,7 +57,6 @@ class Model(ABC):
     companion: str | None = None  # a metric to show beside the one asked for
     metric_index = "equipment"  # what moves the money of its metrics between years
     side_effects: frozenset[str] = frozenset()  # fields that may move no metric, but do move another result
-    cheap: frozenset[str] = frozenset()  # parameters that change no slow part of a run
     choices: Sequence[Choice] = ()
 
     @property
@@ -87,6 +87,19 @@ class Model(ABC):
     @abstractmethod
     def evaluate(self, changes: Changes) -> Mapping[str, Number]:
         """The metrics, with these parameters set as ``--set`` sets them."""
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether one case takes so long that no more are to be run than the answer needs."""
+        return self.batch < _SMALLEST_FAST_BATCH
+
+    def is_cheap(self, parameter: Parameter) -> bool:
+        """Whether it changes no slow part of a run, so that cases which differ only in it share that part."""
+        return False
+
+    def is_size(self, parameter: Parameter) -> bool:
+        """Whether it is a size of the plant, of which a sweep is to find the cheapest."""
+        return False
 
     def review(self, varied: Sequence[str]) -> None:
         """Warn of, or refuse, parameters that would mislead if they were varied."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pint
@@ -18,6 +19,9 @@ from stackcost.tables.values import Given
 from stackcost.units.money import Money
 from stackcost.units.unit import NO_UNIT, Measure, from_pint, parse_unit
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True)
 class Request:
@@ -29,6 +33,7 @@ class Request:
     prices: Source | list[Book] | None = None
     allow_unpriced: bool = False
     run_money: Money = field(default_factory=Money)  # of the book that is run, where that is another
+    profiles: tuple[str | pd.DataFrame, ...] = field(default=(), compare=False)  # in place of a study's own
 
 
 def entries_from(

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from stackcost.problems import Kind, Notice
@@ -124,6 +124,12 @@ class LineChart:
     log_x: bool = False
     log_y: bool = False
     stacked: bool = False  # as areas, all on the first line's x
+    last_is_rest: bool = False  # the last area is what is left over, and so is pale
+
+    @property
+    def area_colours(self) -> list[str]:
+        colours = [PALETTE[index % len(PALETTE)] for index in range(len(self.lines))]
+        return [*colours[:-1], "#e3e8ec"] if self.last_is_rest else colours
 
 
 @dataclass(frozen=True)
@@ -140,6 +146,19 @@ class Contour:
 
 
 Chart: TypeAlias = Bars | Bridge | Tornado | Histogram | LineChart | Contour
+
+
+class LazyCharts(Sequence[Chart]):
+    """Charts that take time to work out, which a terminal never asks for."""
+
+    def __init__(self, make: Callable[[], Sequence[Chart]]) -> None:
+        self._make = cache(make)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._make()[index]
+
+    def __len__(self) -> int:
+        return len(self._make())
 
 
 @dataclass(frozen=True)

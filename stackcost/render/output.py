@@ -17,7 +17,7 @@ from stackcost.problems import InputError, Place
 from stackcost.render.document import Document
 from stackcost.render.saving import check_ending, csv_bytes
 from stackcost.stack.result import StackCost, costing_of
-from stackcost.stack.study import StudyResult, study_of
+from stackcost.stack.study import StudyResult
 
 ENDINGS = (".xlsx", ".csv", ".png", ".svg", ".html")
 
@@ -55,10 +55,9 @@ def content_of(result: Result, path: Path) -> bytes:
 
         return design_workbook(costing_of(result), result.warnings)
     if isinstance(result, HydrogenCost) and ending == ".xlsx":
-        from stackcost.render.excel.chain.workbook import chain_workbook
-        from stackcost.render.excel.live.workbook import fits_a_workbook
+        from stackcost.render.excel.chain.workbook import can_be_live, chain_workbook
 
-        if (costing := study_of(result).base.costing) is None or fits_a_workbook(costing):
+        if can_be_live(result):
             return chain_workbook(result, path.parent)
     document = document_of(result)
     if ending == ".xlsx":

@@ -202,7 +202,13 @@ def _lines(chart: LineChart, axes: Axes) -> None:
         axes.fill_between(low.x, low.y, high.y, color=PALETTE[0], alpha=0.15, linewidth=0, label=low.name)
     if chart.stacked:
         names = [line.name for line in chart.lines]
-        axes.stackplot(chart.lines[0].x, *(line.y for line in chart.lines), labels=names, linewidth=0)
+        axes.stackplot(
+            chart.lines[0].x,
+            *(line.y for line in chart.lines),
+            labels=names,
+            colors=chart.area_colours,
+            linewidth=0,
+        )
         axes.margins(x=0)
     for index, line in enumerate(() if chart.stacked else chart.lines):
         if line.style == "mark":

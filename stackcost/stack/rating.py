@@ -49,8 +49,9 @@ class Rating:
 
     def __init__(self, numbers: Figures, output_in: str) -> None:
         self.cells, self.active_area = numbers.get("cells"), numbers.get("active_area")
-        current, output, terms = numbers.get("current_density"), numbers.get("annual_output"), _curve(numbers)
-        from_curve = if_known(lambda *volts: sum(volts), *terms)
+        current, output = numbers.get("current_density"), numbers.get("annual_output")
+        terms = _curve(numbers, current)
+        from_curve = _in_series(terms)
         self.cell_voltage: Number | None = first_known(numbers.get("cell_voltage"), from_curve)
         self.rated_power = if_known(
             cell.stack_power, self.cells, self.active_area, current, self.cell_voltage
@@ -92,9 +93,18 @@ class Rating:
             raise InputError(message, row.place_of("area_factor"))
 
 
-def _curve(numbers: Figures) -> list[Number | None]:
+def curve_voltage(numbers: Figures, current_density: Number) -> Number | None:
+    """The cell voltage in V by a design's polarisation curve, at any current density in A/cm²."""
+    return _in_series(_curve(numbers, current_density))
+
+
+def _in_series(terms: list[Number | None]) -> Number | None:
+    return if_known(lambda *volts: sum(volts), *terms)
+
+
+def _curve(numbers: Figures, current: Number | None) -> list[Number | None]:
     """The terms of the cell voltage in V. Ghaebi Panah et al. 2022, equation 1."""
-    get, current, temperature = numbers.get, numbers.get("current_density"), numbers.get("temperature")
+    get, temperature = numbers.get, numbers.get("temperature")
     exchange, limit = get("exchange_current_density"), get("limiting_current_density")
     return [
         if_known(cell.nernst_voltage, get("standard_voltage"), temperature, get("pressure")),

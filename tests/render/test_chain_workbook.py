@@ -10,6 +10,7 @@ from stackcost.api.models import open_model
 from stackcost.model.overrides import Request
 from stackcost.problems import Log
 from stackcost.stack.model import DesignModel
+from stackcost.tables.builtin import DATA
 
 FINANCE = {
     "tax_rate": "25 %",
@@ -27,6 +28,8 @@ FINANCE = {
     "hydrogen_price": "9 EUR/kg",
     "recycling": "yes",
 }
+FARM = {"solar.capacity": "30 MW", "solar.price": "48 EUR/MWh", "surplus_price": "12 EUR/MWh"}
+IDLE = {"capacity": "60 MW", "dispatch": "sequential", "residual_value": "yes"}
 WITH_DESIGN = {"stack": "pem-baseline", "prices": "2025"}
 WRITTEN = {
     "monetised": WITH_DESIGN | {"overrides": FINANCE},
@@ -34,6 +37,8 @@ WRITTEN = {
     "plain": {},
     "trajectory": {"study": "roeder-soec"},
     "series": {"overrides": {"price_series": "prices.csv", "standby": "3 %"}},
+    "farm": WITH_DESIGN | {"study": "wind-farm", "overrides": FINANCE | FARM},
+    "idle stacks": {"study": DATA / "studies" / "reference" / "farm-case", "overrides": FARM | IDLE},
 }
 FIVE = {
     "anode catalyst.loading": "0.7 mg/cm2",
@@ -91,6 +96,17 @@ EDITS = {
         ],
         None,
     ),
+    "prices on a farm": (
+        "farm",
+        [
+            *study(project_life=33.5, construction_time=1, surplus_price=21, tariff=6, residual_value="yes"),
+            ("Power sources", "solar", "price", 39),
+            FIVE_CELLS[0],
+        ],
+        {"project_life": "33.5 a", "construction_time": "1 a", "residual_value": "yes"}
+        | {"surplus_price": "21 EUR/MWh", "tariff": "6 EUR/MWh", "solar.price": "39 EUR/MWh"}
+        | {"anode catalyst.loading": "0.7 mg/cm2"},
+    ),
     "anchors": (
         "trajectory",
         [
@@ -106,6 +122,12 @@ PAST_THE_LIMITS = {
     "years": ("plain", study(project_life=70)),
     "stacks": ("plain", study(stack_life=900)),
     "hours of a series": ("series", study(full_load_hours=3000)),
+    "a farm's plant": ("farm", study(capacity=30)),
+    "its stacks": ("farm", study(stacks=5)),
+    "its stack's life": ("farm", [("Stack", "stack_life", "value", 31000)]),
+    "its stack's voltage": ("farm", [FIVE_CELLS[1]]),
+    "its size": ("farm", [("Power sources", "solar", "capacity", 35)]),
+    "its load curve": ("idle stacks", [("Load curve", 0.5, "energy_demand", 49)]),
     "a new anchor": ("trajectory", [("Trajectory", 2030, "stack_share", 0.2)]),
 }
 FAULTS = {
@@ -119,6 +141,7 @@ FAULTS = {
     "no demand": ("plain", study(energy_demand=None)),
     "no life": ("plain", study(stack_life=None)),
     "recycling": ("plain", study(recycling="yes")),
+    "a source's price": ("farm", [("Power sources", "solar", "price", None)]),
     "a part": ("carried", [("Parts", "frame", "material", "unknown")]),
 }
 
@@ -236,3 +259,13 @@ def test_what_is_not_live_says_so_beside_its_value(written):
         "electricity_price",
         "price_limit",
     ]
+
+
+def test_a_farms_duty_is_values_and_no_sheet_of_it_is_left_behind(written, folder):
+    path, result = written["farm"]
+    cells = [
+        value for row in openpyxl.load_workbook(path)["Duty"].iter_rows(values_only=True) for value in row
+    ]
+    assert pytest.approx(result.operation.first_year_kg) in cells
+    assert not [value for value in cells if str(value).startswith("=")]
+    assert not [each for each in stackcost.new("again.xlsx", path).warnings if "carried over" in each]

@@ -151,11 +151,8 @@ class Charts:
         native, x = self._new(chart, "area", "stacked"), chart.lines[0].x
         every = max(len(x) // 9, 1)
         categories = self._store(chart.x_label, x)
-        for index, line in enumerate(chart.lines):
-            native.add_series(
-                self._series(line.name, categories, line.y)
-                | {"fill": {"color": PALETTE[index % len(PALETTE)]}}
-            )
+        for line, colour in zip(chart.lines, chart.area_colours, strict=True):
+            native.add_series(self._series(line.name, categories, line.y) | {"fill": {"color": colour}})
         padded = '"   "0"   "'  # LibreOffice shows as many labels as fit, with no gap
         ticks = {"interval_unit": every, "interval_tick": every}
         native.set_x_axis(axis(chart.x_label, num_format=padded, **ticks, **_NO_GRID))

@@ -17,6 +17,8 @@ _OF_A_CHAIN = (
     "Summary",
     "Cash flow",
     "Replacements",
+    "Duty",
+    "Chart data",
     "Stack cost",
     "Plant",
     "Curves",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import takewhile
 
 from stackcost.render.document import Chart, Document, ResultTable, Section, Style, shown
 from stackcost.render.excel.book import ExcelBook, Sheet, figures_format, height_of, put
@@ -31,15 +32,16 @@ def write_document(book: ExcelBook, document: Document) -> Charts:
         if section is document.sections[0]:
             opening = [(line, "text" if index else "answer") for index, line in enumerate(document.answer)]
             opening += [(line, "warning") for line in document.warnings]
-            _write_section(book, charts, "Summary", document.title, opening, section)
+            write_section(book, charts, "Summary", document.title, opening, section)
         else:
-            _write_section(book, charts, section.title, section.title, [], section)
+            write_section(book, charts, section.title, section.title, [], section)
     return charts
 
 
-def _write_section(
+def write_section(
     book: ExcelBook, charts: Charts, name: str, title: str, opening: list[tuple[str, str]], section: Section
-) -> None:
+) -> list[int]:
+    """A sheet of this ``name``. Returns the number of the first row of figures of each table."""
     widths = _widths(section.tables) or [_PAGE_WIDTH / 2]
     widths += [max(_PAGE_WIDTH - sum(widths), 1)] if sum(widths) < _PAGE_WIDTH or len(widths) < 2 else []
     landscape = sum(widths) > _WIDEST_PORTRAIT
@@ -57,11 +59,12 @@ def _write_section(
         sheet.repeat_rows(row + 2)
     # Where each table has its chart, the two stay together. A page ends before a block that it cannot hold.
     paired = len(section.tables) == len(section.charts)
-    blocks: list[ResultTable | Chart] = [*section.tables, *section.charts]
+    short = list(takewhile(lambda table: len(table.rows) <= _LONG, section.tables))
+    blocks: list[ResultTable | Chart] = [*short, *section.charts, *section.tables[len(short) :]]
     if paired:
         blocks = [block for pair in zip(section.tables, section.charts, strict=True) for block in pair]
     room = _ROWS_A_PAGE * sum(widths) / _PAGE_WIDTH / (2.2 if landscape else 1)
-    used, breaks = 2.0 * row, []
+    used, breaks, starts = 2.0 * row, [], []
     for block in blocks:
         rows = (
             len(block.rows) + 3
@@ -73,11 +76,13 @@ def _write_section(
             breaks.append(row + 1)
         if isinstance(block, ResultTable):
             _write_table(book, sheet, row + 1, block, widths)
+            starts.append(row + 4)
         else:
             charts.add(sheet, row + 1, 0, block)
         row, used = row + rows, used + rows + isinstance(block, ResultTable)
     sheet.set_h_pagebreaks(breaks)
     sheet.print_area(0, 0, row, len(widths) - 1)
+    return starts
 
 
 def _widths(tables: Sequence[ResultTable]) -> list[float]:

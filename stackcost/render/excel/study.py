@@ -70,7 +70,7 @@ def study_rows(model: StudyModel, folder: Path, settled: Settled) -> list[dict[s
         }
         row = parameter_row(f"stack.{entry.name}", _OF_DESIGN, None, money) | cells
         rows.append(row | _settled_cells(model, entry, folder))
-    return rows + range_rows(inputs, model.settable, money, with_prices=True)
+    return rows + range_rows(inputs, model.settable, money, replace(model.exchange, to=money))
 
 
 def write_study_tables(

@@ -41,9 +41,12 @@ def opening_rows(inputs: Inputs, money: Money) -> list[dict[str, Any]]:
 
 
 def range_rows(
-    inputs: Inputs, tables: Iterable[Table], money: Money, with_prices: bool = False
+    inputs: Inputs, tables: Iterable[Table], money: Money, exchange: Exchange | None = None
 ) -> list[dict[str, Any]]:
-    """The ranges of cells that have no low and high columns. The value stays in its own cell."""
+    """The ranges of cells that have no low and high columns. The value stays in its own cell.
+
+    An ``exchange`` is that with which `write_table` writes the tables, where prices have none either.
+    """
     rows = []
     for table in tables:
         uncertain = [
@@ -52,7 +55,12 @@ def range_rows(
             if any(v.is_uncertain for v in row.values.values())
         ]
         for name, field, value, _ in inputs.cells(table, uncertain):
-            if value and value.is_uncertain and (with_prices or field.name != "price"):
+            if value and value.is_uncertain and (exchange or field.name != "price"):
+                if exchange:
+                    unit = column_unit(field, inputs.tables[table], money)
+                    value = value.scaled(
+                        sheet_figure(value._replace(content=1.0), field, unit, exchange), parse_unit(unit)
+                    )
                 row = parameter_row(name, field, value._replace(basis="", source=""), money)
                 rows.append(row | {"value": None, "meaning": f"Range of a cell in {table.name}"})
     return list({row["parameter"]: row for row in rows}.values())
@@ -75,13 +83,23 @@ def write_table(
     for row in rows:
         line = note_cells(row, notes)
         for field in (field for field in fields if field.name in row):
-            line[field.name] = row[field.name].content
-            if field.units:
-                number, unit = row[field.name].in_model_unit(field, exchange), parse_unit(units[field.name])
-                line[field.name] = float(f"{field.accepted[unit.dimension].convert(number, unit):.15g}")
+            value = row[field.name]
+            line[field.name] = (
+                sheet_figure(value, field, units[field.name], exchange) if field.units else value.content
+            )
         cells.append(line)
     columns += note_columns(notes, table, [field.name for field in fields])
-    write_sheet(book, title or table.name.replace("_", " ").capitalize(), columns, cells, _SPARE_ROWS)
+    write_sheet(book, title or sheet_title(table), columns, cells, _SPARE_ROWS)
+
+
+def sheet_title(table: Table) -> str:
+    return table.name.replace("_", " ").capitalize()
+
+
+def sheet_figure(value: Value, field: Field, unit: str, exchange: Exchange) -> float:
+    """A cell's number in the unit of its column."""
+    number, shown_in = value.in_model_unit(field, exchange), parse_unit(unit)
+    return float(f"{field.accepted[shown_in.dimension].convert(number, shown_in):.15g}")
 
 
 def column_unit(field: Field, rows: Sequence[Row], money: Money) -> str:

@@ -26,7 +26,7 @@ def text(model: LcohModel, years: Sequence[Figures]) -> str:
             "H2Integrate takes USD of a stated year; leave out --currency, and give --price-year"
         )
     project, about = model.base_project, f"{origin_of(model)}. {basis_of(model)}"
-    plant, stacks, figures = project.plant, project.stacks, years[0]
+    plant, stacks, figures = project.plant, project.in_turn, years[0]
     bought = stacks[1:] or stacks
     weights = [float(discount_factor(plant.discount_rate, year_of(stack.start))) for stack in bought]
     fraction = float(np.average([float(stack.cost) for stack in bought], weights=weights)) / (

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from stackcost.analysis.goal import Target
-from stackcost.analysis.sweep import OK, Sweep
+from stackcost.analysis.sweep import OK, Sweep, near_lowest
 from stackcost.model.lines import label_of
 from stackcost.model.model import Choice
 from stackcost.render.document import (
@@ -53,6 +53,7 @@ def sweep_document(fractions: Sweep) -> Document:
 
     known = sorted((row for row in result.rows if math.isfinite(row[metric])), key=lambda row: row[metric])
     answer = [_extreme(result, "Lowest", known[0]), _extreme(result, "Highest", known[-1])] if known else []
+    answer = list(_cheapest_plant(result)) if result.within_one_percent else answer
     beside = [name for name in metrics if name in _BESIDE and name != metric]
     moving = [name for name in beside if len({row[name] for row in result.rows}) > 1 or name == "years"]
     text, tables = (
@@ -71,6 +72,26 @@ def sweep_document(fractions: Sweep) -> Document:
     records = [{**row, **unit_columns} for row in fractions.rows]
     caption = caption_of(result.warnings)
     return Document(f"{result.name}: sweep", answer, sections, result.warnings, caption, records)
+
+
+def _cheapest_plant(result: Sweep) -> Iterator[str]:
+    assert result.lowest is not None
+    assert result.within_one_percent is not None
+    yield _extreme(result, "The cheapest plant has an", result.lowest).replace(": ", " of ", 1)
+    near = near_lowest(result.rows, result.metric)
+    for name, (least, most) in result.within_one_percent.items():
+        tried, unit = {row[name] for row in result.rows}, f" {result.units[name]}".rstrip()
+        if len(tried) == 1:
+            continue
+        gaps = {size for size in tried if least < size < most} - {row[name] for row in near}
+        span = (
+            f"{shown(least, 'exact')} to {shown(most, 'exact')}"
+            if least < most
+            else f"only {shown(least, 'exact')}"
+        )
+        yield f"Within 1 % of it: {name} {span}{unit}{', though not at every value between' * bool(gaps)}."
+        if result.lowest[name] == max(tried) or result.lowest[name] == min(tried) > (0 if unit else 1):
+            yield f"The cheapest {name} is at an end of the values tried, so try some beyond it."
 
 
 def _make_or_buy(result: Sweep) -> list[Choice]:
@@ -172,6 +193,9 @@ def sweep_charts(result: Sweep) -> list[Chart]:
     ]
     if result.lowest and min(values[x]) < result.lowest[x] < max(values[x]):
         lines.append(ChartLine("lowest", [result.lowest[x]], [result.lowest[metric]], "mark"))
+    if len(near := near_lowest(rows, metric) if x in (result.within_one_percent or ()) else []) > 1:
+        xs, ys = ([row[name] for row in near] for name in (x, metric))
+        lines.insert(len(groups), ChartLine("within 1 %", xs, ys, "points"))
     return [LineChart(title, label[x], label[metric], lines, log_x=_spans(values[x]))]
 
 

@@ -23,12 +23,15 @@ from stackcost.render.document import (
     ChartLine,
     Column,
     Document,
+    LazyCharts,
     LineChart,
     ResultTable,
     Section,
+    caption_of,
     shown,
     with_unit,
 )
+from stackcost.render.views import farm
 from stackcost.stack.study import study_of
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR, Measure, parse_unit
@@ -57,9 +60,15 @@ def lcoh_document(result: HydrogenCost) -> Document:
         ResultTable("Plant, by electrical input", ["", "value", "unit"], plant),
         ResultTable("Stack replacements", replaced, result.replacements),
     ]
+    tables = tables[:-1] if result.operation else tables  # the duty has them by stack
     bars = Bars(f"LCOH of {title}", f"{money}/kg", list(parts), {"cost": list(parts.values())})
-    section = Section("LCOH", (), [table for table in tables if table.rows], [bars, *_against_load(result)])
-    return Document(title, answer, [section, *_owners(result)], result.warnings)
+    curves = farm.against_size if result.operation else _against_load
+    charts = LazyCharts(lambda: [bars, *curves(result)])
+    sections = [Section("LCOH", (), [table for table in tables if table.rows], charts)]
+    sections += [farm.duty_section(result)] if result.operation else []
+    return Document(
+        title, answer, [*sections, *_owners(result)], result.warnings, caption_of(result.warnings)
+    )
 
 
 def _answer(result: HydrogenCost) -> Iterator[str]:
@@ -69,6 +78,8 @@ def _answer(result: HydrogenCost) -> Iterator[str]:
     yield f"LCOH: {shown(result.lcoh)} {money}/kg, by {accounting}{taxed}."
     if result.design and model.inputs.text("name"):
         yield f"The plant is {result.study}: {model.inputs.text('name')}."
+    if result.operation:
+        yield from farm.duty_answer(result.operation)
     if result.npv is not None:
         yield f"NPV: {shown(result.npv)} {money}."
     if result.irr is not None or result.npv is not None:

@@ -24,7 +24,7 @@ from stackcost.stack.top_down import share_of
 _CHARTS, _TOP = 5, 5
 _HOW_TO = (
     "Edit the sheet Study{}: blue on yellow is an input, and grey is a formula. The LCOH is real and after "
-    "any tax. There is room for {} years and {} stacks. The command stackcost lcoh reads this file back."
+    "any tax. There is room for {}. The command stackcost lcoh reads this file back."
 )
 
 
@@ -38,9 +38,8 @@ def write_summary(book: ExcelBook, sheet: Sheet, result: HydrogenCost, chain: Ch
     of_design = (
         f", or Stack, Parts, Prices and Process for the stack {result.design}" if result.design else ""
     )
-    book.paragraph(
-        sheet, 1, _HOW_TO.format(of_design, chain.most_years, chain.stacks.size), "note", _CHARTS + 1, 125
-    )
+    room = f"{chain.most_years} years" + ("" if result.operation else f" and {chain.stacks.size} stacks")
+    book.paragraph(sheet, 1, _HOW_TO.format(of_design, room), "note", _CHARTS + 1, 125)
     put(sheet, 2, 0, Formula("plant_status", ""), book.look("plain", font_color="#9c0006", bold=True))
     put(sheet, 3, 0, f"LCOH [{money}/kg]", book.look("heading"))
     put(sheet, 3, 1, lcoh, book.look("formula", "0.000", bold=True, font_size=12))
@@ -77,7 +76,11 @@ def write_summary(book: ExcelBook, sheet: Sheet, result: HydrogenCost, chain: Ch
             (f"stack [{money}/kW]", cells["stack_cost_per_kw"], "#,##0.0"),
             ("electricity when new [kWh/kg]", cells["demand"], "0.00"),
             ("mean electricity use [kWh/kg]", chain.energy, "0.00"),
-            ("life of the first stack [h]", cells["first_stack_life"], "#,##0"),
+            (
+                f"life of the first stack{' at full load' * bool(result.operation)} [h]",
+                cells["first_stack_life"],
+                "#,##0",
+            ),
         ),
         "Owners": (
             (f"price of their cash flow [{money}/kg]", cells["price"], "0.000"),

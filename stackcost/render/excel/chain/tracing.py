@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -30,10 +32,20 @@ from stackcost.units.money import Money
 
 FEWEST_YEARS, FEWEST_STACKS = 60, 100  # that the sheets have rows for; a project near these gets more
 _SPARE = 20
+UNUSED_VALUE = Line("unused_value", "value of the life left at the end", "money/kW")
+
+
+def most_years_of(result: HydrogenCost) -> int:
+    return max(FEWEST_YEARS, len(result.cash_flow) + _SPARE)
 
 
 class Chain:
     """``design`` gives the cells of the sheet Stack, if the workbook has one."""
+
+    # The columns of Replacements that are shown, each with its number format.
+    shown_of_stacks: Mapping[str, str] = MappingProxyType(
+        {"turn": "0", "start": "0.00", "end": "0.00", "hours": "#,##0", "cost": "#,##0.00", "year": "0"}
+    )
 
     def __init__(
         self,
@@ -44,19 +56,16 @@ class Chain:
         money: Money,
     ) -> None:
         self._model, self._numbers, self.steps = model, numbers, Steps()
-        project = model.base_project
-        self.stacks = Columns(
-            "stacks", max(FEWEST_STACKS, len(project.stacks) + _SPARE), self.steps, model.money
-        )
-        self.most_years = max(FEWEST_YEARS, len(result.cash_flow) + _SPARE)
+        self.most_years = most_years_of(result)
+        self.stacks = Columns("stacks", self._rows_of_stacks(), self.steps, model.money)
         self.cash = Columns("cash", self.most_years + 1, self.steps, model.money)
         keep = self.stacks.keep
         self.curves = Curves(model, numbers, money, keep)
         development = Development(numbers, self.curves.trajectory, keep)
-        outline = outline_of(numbers, development, self._design(design), self._purchase(), keep=keep)
         self.size = keep(
             Line("size", "capacity, or else 1 kW", "kW"), first_known(numbers.get("capacity"), 1.0)
         )
+        outline = self._outline(development, self._design(design))
         last = timing.last_year(numbers["project_life"], numbers["construction_time"])
         self.last = keep(Line("last_year", "last year, counted from the investment"), last)
         self.years = SheetYears(self.cash)
@@ -65,6 +74,17 @@ class Chain:
         self.ledger = Ledger(numbers, self.years, self.real, self.last, self._share_at)
         self._account(outline)
         self._returns(result)
+
+    def checks(self) -> dict[str, tuple[str, str]]:
+        """By name, the formulas that are above 0 if the stacks cannot be trusted, each with its message."""
+        too_many = lookups.STACKS_LEFT + "+(MIN(stacks_life)<=0)"
+        return {"too_many_stacks": (too_many, f"Replacements has only {self.stacks.size} stacks.")}
+
+    def _rows_of_stacks(self) -> int:
+        return max(FEWEST_STACKS, len(self._model.base_project.in_turn) + _SPARE)
+
+    def _outline(self, development: Development, design: StackFigures | None) -> Outline:
+        return outline_of(self._numbers, development, design, self._purchase(), keep=self.stacks.keep)
 
     def _design(self, sheet: ParameterSheet | None) -> StackFigures | None:
         costing, figures = self._model.base.costing, design_of(self._model.base)
@@ -93,59 +113,76 @@ class Chain:
         )
 
     def _timing(self, outline: Outline) -> timing.Timing:
-        stacks, plant, construction = self.stacks, outline.plant, self._numbers["construction_time"]
-        keep, known = stacks.keep, self._model.base_project.stacks
+        stacks, plant = self.stacks, outline.plant
+        keep, known = stacks.keep, self._model.base_project.in_turn
         starts = [float(each.start) for each in known] + [float(known[-1].end)] * (stacks.size - len(known))
         turn = stacks.look_up(Line("turn", "stack"), lookups.TURN, np.arange(1, stacks.size + 1))
         start = stacks.look_up(Line("start", "starts after", "a"), lookups.BEFORE.format("end"), starts)
         hours = keep(Line("hours", "life", "h"), outline.hours_at(start) + 0 * start)
         life = keep(Line("life", unit="a"), hours / plant.full_load_hours)
-        stack = timing.stack_from(start, life, outline.cost_at(start), plant.project_life)
-        stack = stack._replace(
-            end=keep(Line("end", "ends after", "a"), stack.end),
-            cost=keep(Line("cost", unit="money/kW"), stack.cost),
-        )
-        is_new = keep(Line("is_new", "is a replacement"), np.where(turn > 1, timing.is_used(stack), 0.0))
-        bought = keep(Line("bought", "its cost, if so", "money/kW"), is_new * stack.cost)
-        year = keep(Line("year", "paid in year"), construction + timing.year_of(start))
+        stack, is_new, bought, year = self._purchases(outline, turn, start, life)
         wear = keep(Line("wear", "its wear", "a"), timing.wear_of(stack.end - start, life))
         worn = stacks.look_up(
             Line("worn", "wear so far", "a"), lookups.SUM_SO_FAR.format("wear"), np.cumsum(wear.value)
         )
         earlier = keep(Line("worn_before", "wear of the stacks before it", "a"), worn - wear)
-        left = keep(Line("left", "share of its life that is left"), timing.life_left(stack))
-        unused = keep(Line("unused", "value of that", "money/kW"), timing.unused_value(stack, left))
-        at_end = (
-            self.steps.look_up(line, f"SUM({stacks.whole(column)})", column.value.sum())
-            for line, column in (
-                (Line("unused_value", "value of the life left at the end", "money/kW"), unused),
-                (Line("life_left", "share of the last stack's life that is left", "share"), left),
-            )
-        )
-        years = self.years
-        run = years.keep(
-            Line("run", "years of operation so far"),
-            timing.years_run(years.t, plant.project_life, construction),
-        )
+        left, unused = self._life_left(stack)
+        unused = self._sum_of(UNUSED_VALUE, unused)
+        left = self._sum_of(Line("life_left", "share of the last stack's life that is left", "share"), left)
+        unspent = keep(Line("is_unspent", "the last stack has life left"), timing.is_unspent(left))
+        years, run = self.years, self._years_run()
         found = np.searchsorted(starts, run.value, side="right")
         self.cash.look_up(Line("stack_in_use", "stack in use"), lookups.STACK_IN_USE, found)
 
         def in_use(column: Any) -> Any:
             return reference(lookups.of_stack_in_use(stacks.column_of(column)), column.value[found - 1])
 
-        def paid_for(column: Any) -> Any:
-            sums = [column.value[year.value == each].sum() for each in years.t.value]
-            return reference(lookups.of_stacks_bought(stacks.column_of(column)), np.array(sums))
-
         so_far = years.keep(
             Line("worn", "wear so far", "a"),
             in_use(earlier) + timing.wear_of(run - in_use(start), in_use(life)),
         )
-        by_year = timing.StacksByYear(so_far, paid_for(bought), paid_for(is_new), *at_end)
+        by_year = timing.StacksByYear(
+            so_far, self._paid_for(bought, year), self._paid_for(is_new, year), unused, unspent
+        )
         output = self.steps.keep(
             Line("yearly_output", "hydrogen a year, from 1 kW", "kg"), plant.yearly_output
         )
         return timing.timing_of(years, run, self.last, by_year, output, self.size)
+
+    def _purchases(
+        self, outline: Outline, turn: Any, start: Any, life: Any
+    ) -> tuple[timing.Stack, Any, Any, Any]:
+        """Each row's stack, whether it is a replacement, its cost if so, and the year of that payment."""
+        keep = self.stacks.keep
+        stack = timing.stack_from(start, life, outline.cost_at(start), outline.plant.project_life)
+        stack = stack._replace(
+            end=keep(Line("end", "ends after", "a"), stack.end),
+            cost=keep(Line("cost", unit="money/kW"), stack.cost),
+        )
+        is_new = keep(Line("is_new", "is a replacement"), np.where(turn > 1, timing.is_used(stack), 0.0))
+        bought = keep(Line("bought", "its cost, if so", "money/kW"), is_new * stack.cost)
+        year = keep(Line("year", "paid in year"), self._numbers["construction_time"] + timing.year_of(start))
+        return stack, is_new, bought, year
+
+    def _life_left(self, stack: timing.Stack) -> tuple[Any, Any]:
+        left = self.stacks.keep(Line("left", "share of its life that is left"), timing.life_left(stack))
+        return left, self.stacks.keep(
+            Line("unused", "value of that", "money/kW"), timing.unused_value(stack, left)
+        )
+
+    def _years_run(self) -> Any:
+        terms = (self._numbers[name] for name in ("project_life", "construction_time"))
+        return self.years.keep(
+            Line("run", "years of operation so far"), timing.years_run(self.years.t, *terms)
+        )
+
+    def _sum_of(self, line: Line, column: Any) -> Any:
+        return self.steps.look_up(line, f"SUM({self.stacks.whole(column)})", column.value.sum())
+
+    def _paid_for(self, column: Any, year: Any) -> Any:
+        """The sum of a column over the stacks that are paid for in each year."""
+        sums = [column.value[year.value == each].sum() for each in self.years.t.value]
+        return reference(lookups.of_stacks_bought(self.stacks.column_of(column)), np.array(sums))
 
     def _share_at(self, age: Any) -> Any:
         case, ages = self._model.base, age.value

@@ -9,6 +9,8 @@ from typing import Any
 
 from stackcost.hydrogen import cash_flow
 from stackcost.hydrogen.depreciation import SHARES_TOLERANCE, macrs_shares
+from stackcost.hydrogen.farm.model import OF_THE_DUTY, FarmModel
+from stackcost.hydrogen.farm.schema import OF_THE_FARM
 from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
 from stackcost.hydrogen.lcoh_inputs import NEEDS
 from stackcost.hydrogen.schema import DEPRECIATION_SHARES, FINANCE
@@ -16,16 +18,17 @@ from stackcost.model.formulas import first_known, formula
 from stackcost.model.inputs import default_of
 from stackcost.model.lines import Line
 from stackcost.render.excel.book import ExcelBook, Formula, sheet_prefix
+from stackcost.render.excel.chain.farm import MOST_ROWS, FarmChain, rows_of_replacements
 from stackcost.render.excel.chain.sheets import Columns
 from stackcost.render.excel.chain.summary import write_summary
 from stackcost.render.excel.chain.tracing import Chain
 from stackcost.render.excel.formula_sheets import write_formula_sheet
-from stackcost.render.excel.inputs import mark_errors
+from stackcost.render.excel.inputs import letters_of, mark_errors
 from stackcost.render.excel.live import lookups
 from stackcost.render.excel.live.costing import write_steps
 from stackcost.render.excel.live.lists import parameter_list, write_side_by_side
 from stackcost.render.excel.live.parameters import FIXED, LETTERS, ParameterSheet, stack_sheet
-from stackcost.render.excel.live.workbook import write_design
+from stackcost.render.excel.live.workbook import fits_a_workbook, write_design
 from stackcost.render.excel.study import money_of_rows, study_rows, write_study_tables
 from stackcost.stack.schema import IN_OPERATION
 from stackcost.stack.study import THIS_WORKBOOK, study_of
@@ -35,7 +38,8 @@ from stackcost.tables.values import Value
 
 _OF_A_SERIES = ("full_load_hours", "electricity_price", "price_limit", "price_period")
 _NOT_LIVE = "Not live: the hourly prices are not in this workbook. After a change, run stackcost lcoh on it"
-_SHOWN_OF_STACKS = ("turn", "start", "end", "hours", "cost", "year")
+_ALWAYS_READ = ("energy_demand", "standby")  # by the equations, even where they then go unused
+_OF_A_DUTY = "Not live: the sheet Duty follows from it. After a change, run stackcost lcoh on this file"
 
 
 class StudySheet(ParameterSheet):
@@ -46,14 +50,24 @@ class StudySheet(ParameterSheet):
     def __init__(self, model: LcohModel, folder: Path, design: ParameterSheet | None) -> None:
         self._design = design
         rows = study_rows(model, folder, {"stack": Value(THIS_WORKBOOK) if design else None})
+        on_farm = isinstance(model, FarmModel) and model.has_profiles(model.base)
+        self._needs_demand = not on_farm
+        unused = model.unused() if isinstance(model, FarmModel) else {}
         for row in rows:
             name, field = row["parameter"], row["field"]
-            if "price_series" in model.inputs and name in (*_OF_A_SERIES, "price_series"):
+            if name in unused:
+                row["meaning"] = f"Not used, since {unused[name]}"
+                row["live"] = name in _ALWAYS_READ
+            elif name in OF_THE_FARM and name != "surplus_price":
+                row["meaning"] += f". {_OF_A_DUTY}"
+            elif "price_series" in model.inputs and name in (*_OF_A_SERIES, "price_series"):
                 row["meaning"] = _NOT_LIVE
             elif name in model.fields and name not in COMMON_PARAMETERS and not field.path:
                 row["live"] = name not in ("model", "price_limit")
             elif name != "name":
                 row["meaning"] += f". {FIXED}"
+            if on_farm and name in OF_THE_DUTY and name not in unused:
+                row["meaning"] += f". {_OF_A_DUTY}"
             if design and name in IN_OPERATION:
                 row["meaning"] += ". One in the sheet Stack wins"
             elif design and name == "end_of_life_loss":
@@ -65,7 +79,7 @@ class StudySheet(ParameterSheet):
         return f"study_{parameter}"
 
     def get(self, name: str) -> Any:
-        if name == "energy_demand":  # without which, or the design's, there is no LCOH
+        if name == "energy_demand" and self._needs_demand:  # without which, or the design's, there is no LCOH
             return self[name]
         own = super().get(name)
         return first_known(self._design.get(name), own) if self._design and name in IN_OPERATION else own
@@ -75,13 +89,24 @@ class StudySheet(ParameterSheet):
         return first_known(self._design.get(name), own) if self._design and name in IN_OPERATION else own
 
 
+def can_be_live(result: HydrogenCost) -> bool:
+    """Whether its design and its stacks fit the sheets of formulas."""
+    costing = study_of(result).base.costing
+    has_room = result.operation is None or rows_of_replacements(result) <= MOST_ROWS
+    return has_room and (costing is None or fits_a_workbook(costing))
+
+
 def chain_workbook(result: HydrogenCost, folder: Path) -> bytes:
     model = study_of(result)
     assert isinstance(model, LcohModel)
     costing, money = model.base.costing, money_of_rows(model)
     design = stack_sheet(costing) if costing else None
     study = StudySheet(model, folder, design)
-    chain = Chain(model, result, study, design, money)
+    chain = (
+        FarmChain(result, study, design, money)
+        if result.operation
+        else Chain(model, result, study, design, money)
+    )
     lcoh = _checked_lcoh(chain, study, design is not None)
 
     book = ExcelBook(model.inputs.text("name") or model.name)
@@ -90,10 +115,10 @@ def chain_workbook(result: HydrogenCost, folder: Path) -> bytes:
     whole = "#,##0;-#,##0;" if result.capacity_kw else "#,##0.00;-#,##0.00;"
     shown: dict[str, str] = dict.fromkeys((*chain.real, *chain.owners), whole)
     _write_columns(
-        book, "Cash flow", chain.cash, {"year": "0", **shown, "dscr": "0.00"}, "$A2>plant_last_year"
+        book, "Cash flow", chain.cash, {"year": "0", **shown, "dscr": "0.00"}, "{year}>plant_last_year"
     )
-    formats = dict(zip(_SHOWN_OF_STACKS, ("0", "0.00", "0.00", "#,##0", "#,##0.00", "0"), strict=True))
-    _write_columns(book, "Replacements", chain.stacks, formats, "$B2=$C2")
+    _write_columns(book, "Replacements", chain.stacks, chain.shown_of_stacks, "{start}>={end}")
+    charts = chain.write_duty(book) if isinstance(chain, FarmChain) else None
     titles = {DEPRECIATION_SHARES: "Depreciation shares"}
     titles |= {CORRELATIONS: STUDY_CORRELATIONS} if design and model.inputs.tables[CORRELATIONS] else {}
     write_study_tables(book, model, design is not None, titles)
@@ -113,6 +138,8 @@ def chain_workbook(result: HydrogenCost, folder: Path) -> bytes:
     }
     write_side_by_side(book, "Study lists", lists)
     write_summary(book, summary, result, chain, lcoh)
+    if charts:
+        charts.write_data()
     return book.finish()
 
 
@@ -140,10 +167,7 @@ def _checked_lcoh(chain: Chain, study: StudySheet, has_design: bool) -> Formula:
             f"IF(plant_last_year>{chain.most_years},1,0)",
             f"Cash flow has only {chain.most_years} years.",
         ),
-        "too_many_stacks": (
-            lookups.STACKS_LEFT + "+(MIN(stacks_life)<=0)",
-            f"Replacements has only {chain.stacks.size} stacks.",
-        ),
+        **chain.checks(),
         "unsettled": (lookups.unsettled(chain.remaining.name), "The price has not settled in six rounds."),
     }
     if not has_design:
@@ -184,7 +208,8 @@ def _write_columns(
     mark_errors(book, sheet, columns.size, len(first) - 1)
     faint = {
         "type": "formula",
-        "criteria": f"={is_idle}",
+        "criteria": "="
+        + is_idle.format_map({name: f"${letter}2" for name, letter in letters_of(every).items()}),
         "format": book.workbook.add_format({"font_color": "#c3cad0"}),
     }
     sheet.conditional_format(1, 0, columns.size, len(first) - 1, faint)

@@ -705,6 +705,37 @@ def of_stacks_bought(column: str) -> str:
     return f"SUMIF(stacks_year,{{year}},stacks_{column})"
 
 
+OUTPUT_FROM_DUTY = "INDEX(duty_hydrogen,{running_year})"
+
+
+def position_among(stacks: int) -> str:
+    return f"MOD(ROW()-2,{stacks})+1"
+
+
+def turn_among(stacks: int) -> str:
+    return f"INT((ROW()-2)/{stacks})+1"
+
+
+def life_from_duty(never: float) -> str:
+    """Duty has a word in place of the life of a stack that never runs."""
+    return f'IF(INDEX(duty_life,{{position}})="never",{never:.0E},INDEX(duty_life,{{position}}))'
+
+
+def amount_in(cell: str) -> str:
+    """A number of 0 or more, where an empty cell or a text must not pass for 0."""
+    return f"IF(AND(ISNUMBER({cell}),N({cell})>=0),{cell},NA())"
+
+
+def has_changed(cell: str, value: float) -> str:
+    return f"(ABS({cell}-{value:.15G})>{1e-9 * abs(value):.1E})"
+
+
+def has_changed_column(cells: str, values: Sequence[float]) -> str:
+    """By a sum in which each row has another weight, and by any text. The cells start in row 2."""
+    total = sum(row * value for row, value in enumerate(values, 2))
+    return f"{has_changed(f'SUMPRODUCT({cells},ROW({cells}))', total)}+COUNTA({cells})-COUNT({cells})"
+
+
 def share_by_table(age: str) -> tuple[str, str]:
     """The share for a year of an asset's life, and the condition that the table is in use."""
     return f"SUMIF(shares_year,{age},shares_share)", "COUNT(shares_share)>0"

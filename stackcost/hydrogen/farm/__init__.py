@@ -1,0 +1,1 @@
+"""A plant of several stacks on the power of a wind or solar farm. docs/farm.md has the equations."""

@@ -42,7 +42,8 @@ def open_plant(study: Source | None, request: Request, stack: Source | None) -> 
             technology = cell_text(entries[-1].cells["value"]) if entries else None
     model = open_study(LcohModel, plant_for(technology or "", bool(request.profiles)), request, design)
     if model.design or request.profiles:
-        model.log.note(f"No study is named, so the plant is {model.name}: {model.inputs.text('name')}.")
+        title = "" if request.profiles else f": {model.inputs.text('name')}"
+        model.log.note(f"No study is named, so the plant is {model.name}{title}.")
         if model.design and not technology:
             model.log.warn(
                 f"{model.design.name} states no technology, so it is put into a PEM plant. Give it one "

@@ -49,16 +49,19 @@ def generators_of(case: Case, series: Sequence[Series]) -> list[Generator]:
         name = row.text("profile")
         if "capacity" in row and not row["capacity"].number:
             continue
+        if wanted not in profiles:
+            remedy = (
+                f"correct its name, give it a file with --profiles {name}=FILE, or take it out with "
+                f"--set {quoted(f'{name}.capacity=0 MW')}"
+            )
+            problems.error(
+                f"the source {name} has no profile, as those given are {names}; {remedy}", row.place
+            )
+            continue
         for column in (column for column in ("capacity", "price") if column not in row):
             example = quoted(f"{name}.{column}={FARM_SOURCES.fields[column].example}")
             problems.error(
                 f"the source {name} has no {column}; fill it in, or use --set {example}", row.place
-            )
-        if wanted not in profiles:
-            problems.error(
-                f"the source {name} has no profile, as those given are {names}; name a file for it, as in "
-                f"--profiles {name}=FILE, or take it out with --set {quoted(f'{name}.capacity=0 MW')}",
-                row.place,
             )
         if not problems.problems:
             capacity, price = (float(case.column(FARM_SOURCES, each, row)) for each in ("capacity", "price"))

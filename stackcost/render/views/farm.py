@@ -39,6 +39,12 @@ def farm_of(result: HydrogenCost) -> FarmModel:
     return model
 
 
+def size_of(result: HydrogenCost) -> str:
+    model = farm_of(result)
+    sources = (f"{brief(each.capacity / 1000, 4)} MW of {each.name}" for each in model.run(model.base).farm)
+    return f"{brief(float(result.capacity_kw or 0) / 1000, 4)} MW, on {' and '.join(sources)}"
+
+
 def duty_answer(operation: Operation) -> Iterator[str]:
     lives = [life for life in operation.life_years if np.isfinite(life)]
     span = " to ".join(dict.fromkeys(f"{life:.1f}" for life in (min(lives), max(lives))))

@@ -76,9 +76,10 @@ def _answer(result: HydrogenCost) -> Iterator[str]:
     accounting = "annuity" if result.accounting == "annuity" else "cash flow"
     taxed = ", after tax" if "tax_rate" in financed_by(model.base) else ""
     yield f"LCOH: {shown(result.lcoh)} {money}/kg, by {accounting}{taxed}."
-    if result.design and model.inputs.text("name"):
+    if result.design and model.inputs.text("name") and not result.operation:
         yield f"The plant is {result.study}: {model.inputs.text('name')}."
     if result.operation:
+        yield f"The plant has {farm.size_of(result)}."
         yield from farm.duty_answer(result.operation)
     if result.npv is not None:
         yield f"NPV: {shown(result.npv)} {money}."

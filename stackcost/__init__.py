@@ -4,14 +4,19 @@ Each command is a function of the same name; ``stackcost list`` is `catalogue`. 
 built-in name, a path, a DataFrame, or a mapping from the names of tables to DataFrames. The functions
 share these keywords:
 
-    overrides       {name: value}, as --set; a value is text, a pint quantity or (numbers, "unit")
-    currency, price_year            the money of the results
-    prices, case, method            a design's price book, price case and method
-    decimal, sheet, columns         help in reading a file
-    allow_unpriced                  cost the rows that have a price
-    output          a file to write, whose ending chooses the form
+    overrides       {name: value}, as --set. A value is text, a pint quantity or (numbers, "unit")
+    currency        the currency of the results, such as "USD"
+    price_year      the year whose money the results are in
+    prices          a price book to take material prices from: 2021, 2025, a path or a DataFrame
+    case            "low", "mid" or "high", for every price
+    method          for labour and manufacturing: "financial", "pv", "empirical", "bottom-up" or "none"
+    allow_unpriced  leave out the rows that have no price, with a warning
+    decimal, sheet, columns, rows, batch, encoding
+                    how to read a file, as the options of those names say it
 
-They return a frozen result with ``to_dict()`` and ``to_frame()``, or raise `InputError`.
+They return a frozen result, or raise `InputError`. A result shows itself in a notebook. ``to_frame()`` gives
+its main table and ``to_frame(name)`` any of its ``tables``, ``plot()`` a matplotlib figure, and ``to_dict()``
+plain data. Shares are fractions, and a kW is electrical input.
 """
 
 from importlib import import_module

@@ -40,7 +40,8 @@ class Draws:
         self._numbers = [axis for axis in axes if axis.unit is not None]
         if (count := math.prod(len(axis.values) for axis in self._words)) > _MOST_VARIANTS:
             raise InputError(
-                f"the words of --vary make {count:,} combinations, and sampling takes {_MOST_VARIANTS:,} at "
+                f"the choices in --vary make {count:,} combinations, and sampling takes "
+                f"{_MOST_VARIANTS:,} at "
                 "most; vary fewer"
             )
         self._variants = [self._variant(words) for words in product(*(axis.values for axis in self._words))]

@@ -13,6 +13,7 @@ from stackcost.analysis.axes import Axis
 from stackcost.analysis.cases import Workers, as_reported, run_each
 from stackcost.analysis.draws import Draws
 from stackcost.analysis.sampling import Samples, SobolIndex, monte_carlo, sobol_indices
+from stackcost.model.frames import Records
 from stackcost.model.inputs import Parameter
 from stackcost.model.model import Drawn, Model
 from stackcost.model.result import Result, context
@@ -60,6 +61,17 @@ class Sensitivity(Result):
         """The samples of the metric, if any were asked for."""
         return self.samples.draws if self.samples else None
 
+    def _tables(self) -> dict[str, Records]:
+        tables = super()._tables()
+        if samples := self.samples:
+            figures = {name: value for name, value in tables["samples"][0].items() if np.ndim(value) == 0}
+            bins = zip(samples.bin_edges, samples.bin_edges[1:], samples.bin_shares, strict=False)
+            tables["samples"] = [figures]
+            tables["samples.histogram"] = [
+                {"low": low, "high": high, "share": share} for low, high, share in bins
+            ]
+        return tables
+
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return [bar._asdict() for bar in self.tornado]
 
@@ -91,6 +103,8 @@ def analyse(
         model.log.warn(
             f"Nothing in {model.name} has a low and a high value or an uncertainty. Add them, or use --vary "
             '"NAME=low,high unit".'
+            + ' One range for all guessed parts is --set "assumed_uncertainty=30 %".'
+            * (model.left_out(()) is not None)
         )
     draws = Draws(model, axes, metric, workers) if samples is not None or sobol else None
     spread = (

@@ -14,6 +14,7 @@ from stackcost.analysis.axes import MOST_CASES, Axis
 from stackcost.analysis.cases import Outcomes, Workers, as_reported, run_arrays, run_each
 from stackcost.analysis.sampling import MOST_SLOW_RUNS
 from stackcost.analysis.turns import Turn, find_turns
+from stackcost.model.frames import Records, tables_in
 from stackcost.model.model import Choice, Model
 from stackcost.model.result import Result, context
 from stackcost.problems import InputError, Kind, plural
@@ -40,6 +41,10 @@ class Sweep(Result):
     make_or_buy: tuple[Choice, ...] = ()  # the parts whose two costs are among the metrics
     turns: tuple[Turn, ...] = ()
     within_one_percent: Mapping[str, tuple[float, float]] | None = None
+
+    def _tables(self) -> dict[str, Records]:
+        others = {name: getattr(self, name) for name in ("lowest", "units", "make_or_buy", "turns")}
+        return {"rows": self.rows, **tables_in(others)}
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return self.rows

@@ -46,10 +46,50 @@ def sensitivity(
     progress: Progress = no_progress,
     **options: Unpack[Options],
 ) -> Sensitivity:
-    """A tornado over every input with a range or an uncertainty, and over those in ``vary``.
+    """Find which inputs move a result most, and how sure it is.
 
-    ``samples`` adds Monte Carlo, with rank ``correlations`` by pairs of names; ``sobol`` adds Sobol indices.
-    Both draw each value of ``vary`` equally often.
+    Parameters
+    ----------
+    name : design or study
+        A built-in name, a path or DataFrames.
+    metric : str, optional
+        The result to look at. It is "total" for a design, in money per kW, and "lcoh" for a plant, per kg.
+    samples : int, optional
+        The number of Monte Carlo samples, which give P10, P80, P90 and the contingency.
+    seed : int
+        The same seed gives the same samples.
+    sobol : bool
+        Add each input's share of the variance.
+    vary : {name: values}, or text as in "cells=100,200", optional
+        Values to try in place of an input's range, as `sweep` takes them. Each is drawn equally often.
+    correlations : {(name, name): rank correlation}, optional
+        Inputs that move together, from -1 to 1.
+    stack : design, optional
+        A design whose price and cell voltage take the place of the study's stack.
+    profiles : path, DataFrame, list of those, or {name: path}, optional
+        Capacity factors of wind or sun, from 0 to 1, in place of the study's.
+    jobs : int
+        The number of processes for the cases of a study with profiles; -1 uses every core.
+    cluster : str, optional
+        The address of a Dask scheduler to run those cases on.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    progress : function, optional
+        It is called with the steps done and the steps in all.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Sensitivity
+        ``base``, the ``tornado`` with its widest bar first, and ``samples``, all in the result's ``unit``.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.sensitivity("pem-2025", samples=1000)
+    >>> print(result.tornado[0].parameter, result.unit, result.samples.p10 < result.samples.p80)
+    iridium.price EUR 2025/kW True
     """
     rows = [_correlation(pair, rank) for pair, rank in (correlations or {}).items()]
     with collector_paused():
@@ -79,9 +119,44 @@ def sweep(
     progress: Progress = no_progress,
     **options: Unpack[Options],
 ) -> Sweep:
-    """Every metric over every combination of the values in ``vary``.
+    """Work out every result for every combination of some inputs' values.
 
-    A parameter's values are text, as in "1,2,3 A/cm2" or "1..4 A/cm2", a list, or a pint quantity.
+    Parameters
+    ----------
+    name : design or study
+        A built-in name, a path or DataFrames.
+    vary : {name: values}, or text as in "cells=100,200"
+        Values are text with a unit, as in "1,2,3 A/cm2" or "1..4 A/cm2", a list, or a pint quantity.
+    metric : str, optional
+        The result to look at. It is "total" for a design, in money per kW, and "lcoh" for a plant, per kg.
+    steps : int, optional
+        The number of values in a range such as "1..4"; 11 unless stated.
+    stack : design, optional
+        A design whose price and cell voltage take the place of the study's stack.
+    profiles : path, DataFrame, list of those, or {name: path}, optional
+        Capacity factors of wind or sun, from 0 to 1, in place of the study's.
+    jobs : int
+        The number of processes for the cases of a study with profiles; -1 uses every core.
+    cluster : str, optional
+        The address of a Dask scheduler to run those cases on.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    progress : function, optional
+        It is called with the steps done and the steps in all.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Sweep
+        ``rows``, one for each case, with each column's unit in ``units``; and the ``lowest`` row.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.sweep("wind-farm", {"capacity": "20,40,60 MW"})
+    >>> print(result.lowest["capacity"], result.units["capacity"])
+    40.0 MW
     """
     model = _model(name, stack, profiles, output, options)
     result = run_sweep(
@@ -106,7 +181,41 @@ def target(
     progress: Progress = no_progress,
     **options: Unpack[Options],
 ) -> Target:
-    """The value of the parameter ``by`` at which the metric is ``reach``. Out of reach is an `InputError`."""
+    """Find the value of one input at which a result meets a target.
+
+    Parameters
+    ----------
+    name : design or study
+        A built-in name, a path or DataFrames.
+    by : str
+        The input to change.
+    reach : text, pint quantity or (number, unit)
+        The target, such as "5 EUR/kg". One that is out of reach is an `InputError`.
+    metric : str, optional
+        The result to look at. It is "total" for a design, in money per kW, and "lcoh" for a plant, per kg.
+    stack : design, optional
+        A design whose price and cell voltage take the place of the study's stack.
+    profiles : path, DataFrame, list of those, or {name: path}, optional
+        Capacity factors of wind or sun, from 0 to 1, in place of the study's.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    progress : function, optional
+        It is called with the steps done and the steps in all.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Target
+        The input's ``value`` in its ``unit``, and the result that is ``achieved`` there, in ``metric_unit``.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.target("pem-2025", by="iridium.price", reach="300 EUR/kW")
+    >>> print(round(result.achieved), result.metric_unit, result.status)
+    300 EUR 2025/kW reached
+    """
     model = _model(name, stack, profiles, output, options)
     return delivered(seek(model, by, reach, metric_of(model, metric), Workers(progress=progress)), output)
 
@@ -119,7 +228,7 @@ def _model(name: Source, stack: Source | None, profiles: Profiles, output: Outpu
 
 def _workers(jobs: int, cluster: str | None, progress: Progress) -> Workers:
     if jobs == 0 or not -1 <= jobs <= 1024:
-        raise InputError(f"--jobs is {jobs}; give the number of processes, or -1 for one a core")
+        raise InputError(f"--jobs is {jobs}; give the number of processes, or -1 to use every core")
     return Workers(jobs, cluster, progress)
 
 

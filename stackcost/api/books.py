@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+import numpy as np
+
 from stackcost.api.models import COMMANDS, STUDY_ROWS, open_book, open_model
 from stackcost.api.options import Options, Output, delivered, request_of, saved
 from stackcost.files.opened import recording_inputs
@@ -18,7 +20,7 @@ from stackcost.render.listings import Catalogue, Setting, Written
 from stackcost.render.output import content_of
 from stackcost.stack.design import price_book
 from stackcost.stack.model import DesignModel
-from stackcost.stack.schema import DESIGN, PRICE_BOOK, PRICES
+from stackcost.stack.schema import DESIGN, PARTS, PRICE_BOOK, PRICES
 from stackcost.tables.books import read_book
 from stackcost.tables.builtin import built_in, is_built_in
 from stackcost.tables.reading import Reading
@@ -37,7 +39,32 @@ def catalogue(
     output: Output = None,
     **options: Unpack[Options],
 ) -> Catalogue:
-    """The built-in designs, price books and studies; or the parameters of one, which overrides may set."""
+    """List the built-in designs, price books and studies, or the inputs of one.
+
+    Parameters
+    ----------
+    name : design, price book or study, optional
+        With none, the built-in names are listed.
+    stack : design, optional
+        A design whose price and cell voltage take the place of the study's stack.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Catalogue
+        ``designs``, ``price_books`` and ``studies``; or ``parameters``, each with its value, unit, range, basis
+        and source, under the name that ``overrides`` takes.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> inputs = stackcost.catalogue("pem-baseline").to_frame().set_index("name")
+    >>> print(inputs.loc["current_density", "value"], inputs.loc["current_density", "unit"])
+    2.0 A/cm²
+    """
     request = request_of(options, output)
     if name is None:
         designs, studies = (
@@ -74,7 +101,29 @@ def new(
 ) -> Written:
     """Write a design, a study or another program's bill of materials as a workbook to edit.
 
-    An older workbook is upgraded so. A warning names the user's sheets and formulas that stay behind.
+    This also upgrades an older workbook. A warning names the user's sheets and formulas that stay behind.
+
+    Parameters
+    ----------
+    file : path
+        The .xlsx file to write.
+    source : design or study
+        What to start from. Each figure keeps its unit.
+    force : bool
+        Replace the file if it exists. One that has been edited is kept as a backup.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Written
+        The ``file``, the ``command`` that reads it, and ``to_add``: what a design lacks for a full estimate.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> print(stackcost.new("my-stack.xlsx", "pem-2025", overrides={"cells": 120}).file)
+    my-stack.xlsx
     """
     from stackcost.render.excel.left_behind import warn_of_left_behind
     from stackcost.render.excel.live.workbook import design_workbook
@@ -105,9 +154,28 @@ def new(
         command=command,
         source=model.name,
         templates=templates,
+        to_add=_to_add(model) if isinstance(model, DesignModel) else (),
         **context(model.money, model.log),
     )
     return saved(result, path, content)
+
+
+def _to_add(model: DesignModel) -> tuple[str, ...]:
+    inputs = model.design.inputs
+    has = {
+        "In the sheet Stack, power gives the cost per kW, and the cost of hydrogen.": model.base.rating.power
+        is not None,
+        "In Stack, technology (AE, PEM or SOEC) chooses the plant and the outside figures.": "technology"
+        in inputs,
+        "In Stack, price_year says which year's money the prices are in.": model.money.year,
+        "In Stack, method and overhead add labour, manufacturing and overhead.": model.base.method != "none"
+        or np.any(model.base.per_stack["overhead"]),
+        "In Parts, basis marks a price as quoted. A row with no mark counts as estimated.": any(
+            "basis" in row for row in inputs.tables[PARTS]
+        ),
+        "In Parts, uncertainty gives a P80; so does assumed_uncertainty in Stack, for all guesses at once.": model.uncertain,
+    }
+    return tuple(hint for hint, is_there in has.items() if not is_there)
 
 
 def _title(path: Path, kind: BookKind) -> str:

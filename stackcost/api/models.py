@@ -20,7 +20,7 @@ from stackcost.model.study_schema import STUDY_TABLE
 from stackcost.problems import InputError, Log, Place, quoted, suggestion
 from stackcost.stack.model import DesignModel
 from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS
-from stackcost.stack.study import StudyModel
+from stackcost.stack.study import Stack, StudyModel
 from stackcost.tables.books import Book, read_books
 from stackcost.tables.builtin import built_in, holds_book
 from stackcost.tables.reading import Reading
@@ -41,7 +41,7 @@ def open_model(
     source: Source | OpenBook, request: Request, stack: Source | None = None
 ) -> DesignModel | StudyModel:
     book = source if isinstance(source, OpenBook) else open_book(source, request.reading.encoding)
-    if kind := _study_kind(book):
+    if kind := study_kind(book):
         return open_study(STUDIES[kind], book, request, stack)
     if stack is not None:
         raise InputError(
@@ -52,9 +52,7 @@ def open_model(
     return DesignModel.read(book, request, Log())
 
 
-def open_study(
-    model: type[M], source: Source | OpenBook, request: Request, stack: Source | OpenBook | None = None
-) -> M:
+def open_study(model: type[M], source: Source | OpenBook, request: Request, stack: Stack | None = None) -> M:
     """An LCOH study that says anything of a farm is opened as a `FarmModel`."""
     log = Log()
     reading = request.reading._replace(sheet=None, columns={}) if stack is not None else request.reading
@@ -121,7 +119,7 @@ def open_book(source: Source, encoding: str | None) -> OpenBook:
     )
 
 
-def _study_kind(book: OpenBook) -> str | None:
+def study_kind(book: OpenBook) -> str | None:
     """The model of a study, or None if the book is a design. A workbook of the whole chain is a study."""
     tables = set(map(key, book.names))
     if tables & {"stack", "parts"} and "cashflow" not in tables and (book.path or "study" not in tables):

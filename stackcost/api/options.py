@@ -107,7 +107,7 @@ def delivered(result: R, output: Output) -> R:
 def saved(result: R, path: Path, content: bytes) -> R:
     """The result once ``content`` is saved, with a note if the file that was there has been kept."""
     if backup := save(path, content):
-        note = f"{path} was not as stackcost wrote it, so it is kept as {backup}."
+        note = f"{path} may hold your own edits, so it is kept as {backup}."
         return replace(result, notes=(*result.notes, note))
     return result
 

@@ -2,72 +2,131 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TypeVar, Unpack
+from typing import Unpack
 
 from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
 from stackcost.analysis.sweep import run_sweep
-from stackcost.api.options import Options, Output, delivered, request_of
+from stackcost.api.estimates import Call, Studies, estimate_of
+from stackcost.api.findings import Gaps, along_the_papers_curve, built_in_study, with_design
+from stackcost.api.options import Options, Output, Profiles, delivered, request_of
 from stackcost.api.plants import plant_for
 from stackcost.api.stacks import listed, read_designs
 from stackcost.files.opened import recording_inputs
 from stackcost.hydrogen.lcoh import LcohModel
-from stackcost.learning.model import LearningModel
-from stackcost.learning.system import has_rest_of_system
 from stackcost.model.model import Progress, no_progress
 from stackcost.model.overrides import entries_from
 from stackcost.model.result import context
 from stackcost.problems import InputError, Log
-from stackcost.render.report import Contents, Findings, Report, report_on
+from stackcost.render.report import Contents, Estimate, Findings, Report, report_on
 from stackcost.stack.bridge import bridge
 from stackcost.stack.masses import world_supply
 from stackcost.stack.model import DesignModel
 from stackcost.stack.result import StackCost, costing_of, stack_cost
-from stackcost.stack.schema import CASES, PRICE_BOOK, PROCESS
-from stackcost.stack.study import StudyModel
-from stackcost.tables.books import read_books
-from stackcost.tables.builtin import built_in
-from stackcost.tables.reading import Reading
+from stackcost.stack.schema import CASES, DESIGN, PRICE_BOOK, PROCESS
+from stackcost.tables.builtin import built_in, find_book, is_built_in
 from stackcost.tables.schema import key
 from stackcost.tables.sources import Source
 from stackcost.units.numbers import Number
 
-PAPER_DESIGNS = ("ae-baseline", "ae-advanced", "pem-baseline", "pem-advanced")
+PAPER_DESIGNS = ("ae-baseline", "ae-advanced", "pem-baseline", "pem-advanced", "pem-advanced-conservative")
 DEFAULT_FILE = "reports/stack-costs.xlsx"
 _FACTORY = {"method": "bottom-up", "annual_output": "10,20,50,100,200,500,1000,2000,5000,10000 MW"}
-T = TypeVar("T")
-M = TypeVar("M", bound=StudyModel)
 
 
 @recording_inputs()
 def report(
     *designs: Source | Sequence[Source],
+    study: Source | Sequence[Source] | None = None,
+    profiles: Profiles = None,
     output: Output = None,
     progress: Progress = no_progress,
     **options: Unpack[Options],
 ) -> Report:
-    """Write all that is known of some designs, by default the paper's four, as a workbook or a web page.
+    """Write the estimate of a stack, as a workbook or a web page.
 
-    With no ``output`` the file is reports/stack-costs.xlsx.
+    Parameters
+    ----------
+    *designs
+        Your design, as `cost` takes it. Of two revisions the last is reported on, with what changed from the
+        first. Several built-in designs are compared instead; with none, they are those of Krishnan et al. 2023.
+    study : study or list of studies, optional
+        An LCOH study in place of the built-in plant for the technology, and a learning study for a roadmap.
+    profiles : path, DataFrame, list of those, or {name: path}, optional
+        Capacity factors of wind or sun, from 0 to 1, in place of the study's.
+    output : path, optional
+        An .xlsx or .html file; reports/stack-costs.xlsx unless stated.
+    progress : function, optional
+        It is called with the steps done and the steps in all.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+        An override that only a study knows is the study's, and ``study.NAME`` always is.
+
+    Returns
+    -------
+    Report
+        The ``file``, and ``designs`` as `cost` returns them. ``estimate`` holds ``samples`` in money per kW,
+        ``lcoh`` in money per kg, ``firm_up`` in money per stack, the ``roadmap``, the command and the checksums.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.report("pem-2025", study="roadmap", output="estimate.xlsx")
+    >>> print(result.file, result.estimate["study"], result.estimate["roadmap"][-1].year)
+    estimate.xlsx default 2035
     """
-    output = output or DEFAULT_FILE
-    models, log = read_designs(
-        listed(designs) or PAPER_DESIGNS, request_of(options, output, (".xlsx", ".html"))
-    )
-    costs, latest = [stack_cost(model.base, model.log) for model in models], max(built_in(PRICE_BOOK))
-    findings = []
-    for model, cost in zip(models, costs, strict=True):
-        findings.append(_findings(model, cost, latest))
+    output, sources = output or DEFAULT_FILE, listed(designs) or list(PAPER_DESIGNS[:4])
+    request = request_of(options, output, (".xlsx", ".html"), profiles)
+    studies = Studies([] if study is None else listed([study]), request)
+    models, log = read_designs(sources, studies.of_design)
+    costs = [stack_cost(model.base, model.log) for model in models]
+    names = [_built_in_name(source) for source in sources]
+    contents: Contents | Estimate
+    if len(sources) > 1 and all(names) and not studies.are_given:
+        contents = _survey(models, costs, [name in PAPER_DESIGNS for name in names], progress)
+    else:
+        own = [index for index, name in enumerate(names) if not name] or list(range(len(names)))
+        subject = own[-1]
+        earlier = (
+            own[0] if len(own) > 1 else next((index for index in range(len(names)) if index != subject), None)
+        )
+        call = Call(sources, subject, output, options)
+        contents = estimate_of(
+            models[subject],
+            costs[subject],
+            None if earlier is None else costs[earlier],
+            studies,
+            call,
+            log,
+            is_of_the_paper=names[subject] in PAPER_DESIGNS,
+            progress=progress,
+        )
+    return delivered(report_on(costs, contents, str(output), **context(models[0].money, log)), output)
+
+
+def _built_in_name(source: Source) -> str:
+    """The name of a built-in design, or "" for one of the user's."""
+    if isinstance(source, str | os.PathLike) and is_built_in(path := find_book(os.fspath(source), DESIGN)):
+        return path.stem
+    return ""
+
+
+def _survey(
+    models: Sequence[DesignModel],
+    costs: Sequence[StackCost],
+    of_the_paper: Sequence[bool],
+    progress: Progress,
+) -> Contents:
+    latest, findings = max(built_in(PRICE_BOOK)), []
+    for each in zip(models, costs, of_the_paper, strict=True):
+        findings.append(_findings(*each, latest))
         progress(len(findings), len(models) + 1)
-    bridges = [(first, last, bridge(first, last)) for first, last in _pairs(costs)]
-    if not bridges:
-        findings[0] = replace(findings[0], lacking={"The bridge": "a second design", **findings[0].lacking})
-    result = report_on(Contents(findings, bridges, latest), str(output), **context(models[0].money, log))
-    return delivered(result, output)
+    return Contents(findings, [(first, last, bridge(first, last)) for first, last in _pairs(costs)], latest)
 
 
 def _pairs(costs: Sequence[StackCost]) -> list[tuple[StackCost, StackCost]]:
@@ -80,46 +139,28 @@ def _pairs(costs: Sequence[StackCost]) -> list[tuple[StackCost, StackCost]]:
     return pairs or ([(rated[0], rated[-1])] if len(rated) > 1 else [])
 
 
-def _findings(model: DesignModel, cost: StackCost, latest: str) -> Findings:
-    parameters, lacking = model.parameters(), {}
+def _findings(model: DesignModel, cost: StackCost, is_of_the_paper: bool, latest: str) -> Findings:
+    parameters, gaps = model.parameters(), Gaps()
     if not cost.per_kw:
         return Findings(cost, parameters, {"Every section per kW": 'a power, such as --set "power=1 MW"'})
-
-    def section(title: str, needs: str, has_data: bool, compute: Callable[[], T]) -> T | None:
-        try:
-            if has_data:
-                return compute()
-        except InputError as error:
-            needs = f"{needs} ({error.problems[0].message})"
-        lacking[title] = needs
-        return None
-
-    inputs, uncertain = model.design.inputs, model.uncertain
+    inputs, uncertain, section = model.design.inputs, model.uncertain, gaps.section
     priced, needs = any(each.field.is_price for each in uncertain), "prices with a low and a high value"
     cases = section("The price range", needs, priced, lambda: {c: model.evaluate({"case": c}) for c in CASES})
-    if not any(key(mass.material) in world_supply() for mass in cost.masses):
-        lacking["The table of critical materials"] = "iridium or platinum among its parts"
+    if is_of_the_paper and not any(key(mass.material) in world_supply() for mass in cost.masses):
+        gaps["The table of critical materials"] = "iridium or platinum among its parts"
     needs = "inputs with a low and a high value, or an uncertainty"
     tornado = section("The tornado", needs, bool(uncertain), lambda: analyse(model, "total", Workers()))
     axes = [read_axis(model, name, values, None) for name, values in _FACTORY.items()]
     has_process, sweep = bool(inputs.tables[PROCESS]), partial(run_sweep, model, axes, "direct", Workers())
     volume = section("The volume curve", "a process table", has_process, sweep)
-    learning = section(
-        "System cost and learning",
-        "the technology AE, PEM or SOEC",
-        has_rest_of_system(inputs.text("technology")),
-        lambda: _chained(LearningModel, "krishnan-learning", model).result(),
-    )
-    needs = "a design that the default study takes"
-    lcoh = section(
-        "The cost of hydrogen",
-        needs,
-        True,
-        lambda: _chained(LcohModel, plant_for(inputs.text("technology")), model).result(),
-    )
-    return Findings(
-        cost, parameters, lacking, cases, _at_prices(model, latest), tornado, volume, learning, lcoh
-    )
+    learning, plant = None, built_in_study(plant_for(inputs.text("technology")))
+    if is_of_the_paper:
+        learning = section(
+            "System cost", "the technology AE or PEM", True, partial(along_the_papers_curve, model)
+        )
+    needs = "a design that the built-in plant takes"
+    lcoh = section("The cost of hydrogen", needs, True, lambda: with_design(LcohModel, plant, model).result())
+    return Findings(cost, parameters, gaps, cases, _at_prices(model, latest), tornado, volume, learning, lcoh)
 
 
 def _at_prices(model: DesignModel, book: str) -> Number | None:
@@ -134,22 +175,3 @@ def _at_prices(model: DesignModel, book: str) -> Number | None:
         return model.with_request(request, Log()).evaluate({})["materials"]
     except InputError:  # that book prices a material in a unit which does not fit the design's row
         return None
-
-
-def _chained(kind: type[M], study: str, model: DesignModel) -> M:
-    """A built-in study with the design in it, and every override meant for the design."""
-    overrides = [replace(entry, name=f"stack.{entry.name}") for entry in model.request.overrides]
-    supplied = {
-        f"{name}.{year}": value
-        for name, years in model.design.inputs.indices.items()
-        for year, value in years.items()
-    }
-    request = replace(
-        model.request,
-        overrides=(*overrides, *entries_from(supplied)),
-        money=model.money,
-        run_money=model.design.typed_money.otherwise(model.money),
-    )
-    return kind(
-        read_books(built_in(kind.kind)[study], kind.kind, Log(), Reading()), request, Log(), model.books
-    )

@@ -25,9 +25,33 @@ from stackcost.tables.sources import Source
 def cost(
     design: Source, *, explain: bool = False, output: Output = None, **options: Unpack[Options]
 ) -> StackCost:
-    """Cost a stack from its bill of materials. An ``output`` ending in .xlsx is a live workbook.
+    """Cost a stack from its bill of materials.
 
-    With ``explain`` the result's ``reading`` says how the bill was read, and so does that of an `InputError`.
+    Parameters
+    ----------
+    design : str, path, DataFrame or {table name: DataFrame}
+        A built-in design, a workbook, a folder of CSV files, or one table of parts.
+    explain : bool
+        Say how the bill was read, in the ``reading`` of the result or of an `InputError`.
+    output : path, optional
+        A file to write as well. One that ends in .xlsx is a workbook that recalculates.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    StackCost
+        ``per_stack`` and ``per_kw`` hold materials, labour, manufacturing, overhead, total and price, in the
+        result's ``currency`` of its ``price_year``. A kW is electrical input. ``parts`` are in money per stack.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> import pandas as pd
+    >>> bill = pd.DataFrame({"part": ["plate", "seal"], "quantity": [2, 10], "price [EUR]": [900, 3.5]})
+    >>> result = stackcost.cost(bill, overrides={"power": "5 kW"})
+    >>> print(result.per_stack["total"], result.per_kw["total"], result.currency)
+    1835.0 367.0 EUR
     """
     log = Log()
     try:
@@ -48,7 +72,30 @@ def _reading(log: Log) -> BillReading | None:
 def compare(
     *designs: Source | Sequence[Source], output: Output = None, **options: Unpack[Options]
 ) -> Comparison:
-    """Set designs side by side in the first one's money, with what changed from the first to the last."""
+    """Set designs side by side, with what changed from the first to the last.
+
+    Parameters
+    ----------
+    *designs
+        Two or more, each as `cost` takes it. All are put into the first one's money.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Comparison
+        ``designs`` are as `cost` returns them. ``drivers`` sum to the change in the total, in money per kW, and
+        ``changes`` to that in the materials, in money per stack.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.compare("pem-baseline", "pem-advanced")
+    >>> print(round(sum(result.to_frame("drivers")["change"])), result.currency)
+    -509 EUR
+    """
     sources = listed(designs)
     if len(sources) < 2:
         raise InputError("compare needs two designs or more, such as: pem-baseline pem-advanced")

@@ -31,9 +31,31 @@ def learn(
     output: Output = None,
     **options: Unpack[Options],
 ) -> Learning:
-    """Follow an experience curve, fit one, or project a system's cost. ``stack`` starts it from a design.
+    """Follow a cost down as more is built: a roadmap, an experience curve, or a fit to a history.
 
-    An ``output`` ending in .csv or .xlsx holds the trajectory, which an LCOH study reads as it is.
+    Parameters
+    ----------
+    study : str, path or DataFrames
+        A learning study. "roadmap" is a template for your own stack.
+    stack : design, optional
+        A design whose price the curve starts from.
+    output : path, optional
+        A file to write as well. A .csv or .xlsx file holds the system's trajectory, which `lcoh` reads as it is.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Learning
+        ``roadmap`` by year, with ``capacity_gw`` and costs in money per kW of electrical input. For a target
+        cost it has ``capacity_gw``, and ``spend`` and ``buydown`` in the currency.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.learn("roadmap", stack="pem-2025")
+    >>> print(list(result.to_frame("roadmap").columns))
+    ['year', 'capacity_gw', 'stack_cost', 'system_cost']
     """
     model = open_study(LearningModel, study, request_of(options, output), stack)
     return delivered(checked_result(model, LearningModel.result), output)
@@ -48,10 +70,34 @@ def lcoh(
     output: Output = None,
     **options: Unpack[Options],
 ) -> HydrogenCost:
-    """The levelised cost of hydrogen. ``stack`` puts a design in place of the study's stack.
+    """Find the levelised cost of hydrogen (LCOH), after any tax.
 
-    With no ``study`` the plant is the built-in one for the design's technology, or else ``default``. An
-    ``output`` ending in .xlsx is a live workbook, from the design's parts to the LCOH.
+    Parameters
+    ----------
+    study : str, path or DataFrames, optional
+        The plant. With none it is the built-in one for the design's technology, or else "default".
+    stack : design, optional
+        A design whose price and cell voltage take the place of the study's stack.
+    profiles : path, DataFrame, list of those, or {name: path}, optional
+        Capacity factors of wind or sun, from 0 to 1, in place of the study's.
+        With profiles the plant runs on a farm's power, and its duty gives each stack's life.
+    output : path, optional
+        A file to write as well. One that ends in .xlsx recalculates, from the design's parts to the LCOH.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    HydrogenCost
+        ``lcoh`` and its ``breakdown`` in money per kg, the ``replacements`` and the ``cash_flow``. With a
+        ``hydrogen_price`` it has ``npv`` in the currency and ``irr`` as a fraction, and on a farm ``operation``.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.lcoh(stack="pem-2025", overrides={"tax_rate": "25 %"})
+    >>> print(f"{result.lcoh:.0f} {result.currency} {result.price_year}/kg in {result.study}")
+    7 EUR 2025/kg in default
     """
     model = open_plant(study, request_of(options, output, profiles=profiles), stack)
     return delivered(checked_result(model, type(model).result), output)
@@ -67,7 +113,36 @@ def replace(
     progress: Progress = no_progress,
     **options: Unpack[Options],
 ) -> ReplacementPlan:
-    """The cheapest time to replace a degrading stack, with each year's hourly supply optimised."""
+    """Find the cheapest time to replace an ageing stack, with each year's hourly supply optimised.
+
+    Parameters
+    ----------
+    study : str, path or DataFrames
+        A replacement study: a plant that meets a demand from PPAs and a store.
+    profiles : path, DataFrame, list of those, or {name: path}, optional
+        Capacity factors of wind or sun, from 0 to 1, in place of the study's.
+    stack : design, optional
+        A design whose price and cell voltage take the place of the study's stack.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    progress : function, optional
+        It is called with the steps done and the steps in all.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    ReplacementPlan
+        ``best`` and every one of ``periods``, each with its ``years`` and its ``lcoh`` in money per kg.
+        ``years`` has each year's supply, with PPAs in MW and storage in kg.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.replace("arnold", overrides={"highest_threshold": "10 %"})
+    >>> print(len(result.periods), result.synthetic_weather)
+    4 True
+    """
     model = open_study(ReplacementModel, study, request_of(options, output, profiles=profiles), stack)
     return delivered(checked_result(model, partial(ReplacementModel.result, progress=progress)), output)
 
@@ -76,7 +151,33 @@ def replace(
 def export(
     design: Source, to: str, *, study: Source | None = None, output: Output = None, **options: Unpack[Options]
 ) -> Export:
-    """A design's CAPEX as the input of "pypsa", "profast" or "h2integrate", in that tool's currency."""
+    """Write a design's CAPEX as the input of another tool, in that tool's currency.
+
+    Parameters
+    ----------
+    design
+        As `cost` takes it.
+    to : str
+        "pypsa", "profast" or "h2integrate".
+    study : str, path or DataFrames, optional
+        The plant. With none it is the built-in one for the design's technology.
+    output : path, optional
+        The file to write, with the ending that the tool expects.
+    **options
+        ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
+
+    Returns
+    -------
+    Export
+        The file's ``text``, and the figures behind it in ``years``, in money per kW of electrical input.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> result = stackcost.export("pem-2025", "profast")
+    >>> print(result.currency, result.years[0].year)
+    USD 2025
+    """
     if to.lower() not in TOOLS:
         raise InputError(
             f"cannot export to {quoted(to)}; {suggestion(to, TOOLS, 'use ' + ' or '.join(TOOLS))}"

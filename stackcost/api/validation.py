@@ -76,9 +76,29 @@ def validate(
     output: Output = None,
     progress: Progress = no_progress,
 ) -> Validation:
-    """Compute every published figure afresh. ``published`` is a table to use in place of the built-in one.
+    """Compute every published figure afresh, and hold it to its tolerance.
 
-    Arnold's and H2Integrate's figures are checked only on ``profiles`` that are the German series of 2023.
+    Parameters
+    ----------
+    profiles : path or DataFrame, optional
+        The German capacity factors of 2023. Arnold's and H2Integrate's figures are checked only on those.
+    published : path, optional
+        A table of figures in place of the built-in one.
+    output : path, optional
+        A file to write as well: .xlsx, .csv, .html, .png or .svg.
+    progress : function, optional
+        It is called with the steps done and the steps in all.
+
+    Returns
+    -------
+    Validation
+        ``checks``, each with the ``published`` and the ``computed`` figure in its ``unit``; and ``passed``.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> stackcost.validate().passed
+    True
     """
     request_of({}, output)
     table = Path(published or _REFERENCE / "published.csv")

@@ -22,7 +22,9 @@ from stackcost.problems import InputError, Place, quoted
 
 app = typer.Typer(
     help="The cost of electrolyser stacks from the bottom up, and of the hydrogen that they make.\n\n"
-    "Start with: stackcost cost pem-baseline, or: stackcost new my-stack.xlsx",
+    "Start from your own bill of materials with: stackcost new my-stack.xlsx --from bill.csv\n\n"
+    "A design is a stack with its bill, and a study is a plant or a learning curve. stackcost COMMAND --help "
+    "says more.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -38,16 +40,29 @@ Name = Annotated[str, typer.Argument(help="A design or a study: built in, or a f
 Vary = Annotated[
     list[str] | None,
     typer.Option(
-        metavar="NAME=VALUES", help='As in "current_density=1,2,3 A/cm2" or "cells=100..300". Repeatable.'
+        metavar="NAME=VALUES",
+        help='The values to try, as in "current_density=1,2,3 A/cm2" or "cells=100..300". Repeatable.',
     ),
 ]
 _BY_TECHNOLOGY = "With none, the design's technology picks default, default-ae or default-soec."
 Progress = Callable[[int, int], None]
 
 
+# The commands by what a user wants to do, in the order that --help has them.
+_PURPOSES = {
+    "Cost your stack": ("new", "cost", "compare"),
+    "Find out what matters, and how sure the figure is": ("sensitivity", "sweep", "target"),
+    "Carry it to the plant and to hydrogen": ("lcoh", "replace", "learn"),
+    "Hand it on": ("report", "export"),
+    "Look things up": ("list", "validate"),
+}
+_PURPOSE_OF = {name: purpose for purpose, names in _PURPOSES.items() for name in names}
+
+
 def command(name: str, *groups: Group) -> Callable[[Callable[..., Any]], None]:
     def register(function: Callable[..., Any]) -> None:
-        app.command(name)(with_options(function, *groups))
+        app.command(name, rich_help_panel=_PURPOSE_OF[name])(with_options(function, *groups))
+        app.registered_commands.sort(key=lambda each: list(_PURPOSE_OF).index(str(each.name)))
 
     return register
 
@@ -71,7 +86,7 @@ def _main(
 def _list(
     name: Annotated[str | None, typer.Argument(help="A design, price book or study.")] = None, **options: Any
 ) -> object:
-    """The built-in names, or the parameters that --set takes for one."""
+    """List the built-in designs and studies, or the inputs of one."""
     return stackcost.catalogue(name, **options)
 
 
@@ -88,7 +103,7 @@ def _new(
     ] = False,
     **options: Any,
 ) -> object:
-    """Write a design or a study as a workbook to edit."""
+    """Make a workbook to edit, from your ERP export, a template or a study."""
     return stackcost.new(file, source, force=force, **options)
 
 
@@ -100,29 +115,49 @@ def _cost(
     ] = False,
     **options: Any,
 ) -> object:
-    """Cost a stack, with its breakdown and its parts. With -o FILE.xlsx, write a live workbook."""
+    """Cost a stack, part by part. -o FILE.xlsx writes a workbook that recalculates."""
     return stackcost.cost(design, explain=explain, **options)
 
 
 @command("compare", RESULTS, INPUTS)
 def _compare(designs: Designs = None, **options: Any) -> object:
-    """Set designs side by side, with a bridge from the first to the last."""
+    """Compare revisions or designs, and see what changed and why."""
     return stackcost.compare(*designs or (), **options)
 
 
 @command(
     "report",
+    PROFILES,
     {
         **RESULTS,
         "output": option(
-            str | None, "--output -o", "FILE", "An .xlsx or .html file; else reports/stack-costs.xlsx."
+            str | None,
+            "--output -o",
+            "FILE",
+            "The .xlsx or .html file to write; reports/stack-costs.xlsx unless stated.",
         ),
     },
     INPUTS,
 )
-def _report(progress: Progress, designs: Designs = None, **options: Any) -> object:
-    """Write a full report on some designs, by default the paper's four."""
-    return stackcost.report(*designs or (), progress=progress, **options)
+def _report(
+    progress: Progress,
+    designs: Annotated[
+        list[str] | None,
+        typer.Argument(
+            help="Your design; or two revisions, the older first. With none, the four of Krishnan et al.",
+            show_default=False,
+        ),
+    ] = None,
+    study: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--study", metavar="STUDY", help="Your own plant, or a learning study for a roadmap. Repeatable."
+        ),
+    ] = None,
+    **options: Any,
+) -> object:
+    """Write the estimate of a stack, to sign and hand on."""
+    return stackcost.report(*designs or (), study=study, progress=progress, **options)
 
 
 @command("sensitivity", METRIC, STACK, PROFILES, WORKERS, RESULTS, INPUTS)
@@ -130,18 +165,26 @@ def _sensitivity(
     progress: Progress,
     name: Name,
     samples: Annotated[
-        int | None, typer.Option(metavar="N", help="Add Monte Carlo with this many samples.")
+        int | None,
+        typer.Option(
+            metavar="N", help="Add P10, P80, P90 and the contingency, from this many samples, such as 10000."
+        ),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="S", help="Seed of the random numbers.")] = 0,
-    sobol: Annotated[bool, typer.Option("--sobol", help="Add Sobol indices.")] = False,
+    sobol: Annotated[
+        bool, typer.Option("--sobol", help="Add each input's share of the variance (Sobol indices).")
+    ] = False,
     correlate: Annotated[
         list[str] | None,
-        typer.Option(metavar="A,B=RANK", help='As in "nickel.price,Raney nickel.price=0.9". Repeatable.'),
+        typer.Option(
+            metavar="A,B=RANK",
+            help='Let two inputs move together, as in "nickel.price,Raney nickel.price=0.9". Repeatable.',
+        ),
     ] = None,
     vary: Vary = None,
     **options: Any,
 ) -> object:
-    """What moves a result, and how sure it is: a tornado, Monte Carlo and Sobol indices."""
+    """See which inputs move a result most. With --samples, get its P80."""
     correlations = {}
     for names, rank in pairs(correlate, "--correlate").items():
         first, comma, second = names.partition(",")
@@ -165,10 +208,13 @@ def _sweep(
     progress: Progress,
     name: Name,
     vary: Vary = None,
-    steps: Annotated[int | None, typer.Option(metavar="N", help="Values in each range; else 11.")] = None,
+    steps: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The number of values in a range such as 1..4; 11 unless stated."),
+    ] = None,
     **options: Any,
 ) -> object:
-    """Results over the values of one parameter or several."""
+    """Try several values of some inputs, such as the volume or the plant's size."""
     return stackcost.sweep(name, vary or (), steps=steps, progress=progress, **options)
 
 
@@ -180,13 +226,13 @@ def _target(
     reach: Annotated[str, typer.Option(metavar="VALUE", help='The result to reach, as in "4 EUR/kg".')],
     **options: Any,
 ) -> object:
-    """Find the value of a parameter at which a result meets a target."""
+    """Find the value of an input at which a result meets your target."""
     return stackcost.target(name, by, reach, progress=progress, **options)
 
 
 @command("learn", STACK, RESULTS, INPUTS)
 def _learn(study: Study = "krishnan-learning", **options: Any) -> object:
-    """Experience curves, buydown, fits, system cost and trajectories."""
+    """Follow the cost down as more is built: a roadmap, or an experience curve."""
     return stackcost.learn(study, **options)
 
 
@@ -197,13 +243,13 @@ def _lcoh(
     ] = None,
     **options: Any,
 ) -> object:
-    """The levelised cost of hydrogen, with a design's stack if one is named."""
+    """Find what hydrogen costs with your stack, on grid power or on a wind or solar farm."""
     return stackcost.lcoh(study, **options)
 
 
 @command("replace", STACK, PROFILES, RESULTS, INPUTS)
 def _replace(progress: Progress, study: Study = "arnold", **options: Any) -> object:
-    """The cheapest time to replace a degrading stack, on hourly wind and sun."""
+    """Find the cheapest time to replace an ageing stack."""
     return stackcost.replace(study, progress=progress, **options)
 
 
@@ -211,20 +257,24 @@ def _replace(progress: Progress, study: Study = "arnold", **options: Any) -> obj
     "export",
     {
         **RESULTS,
-        "output": option(str | None, "--output -o", "FILE", "The file to write; else it is printed."),
+        "output": option(
+            str | None, "--output -o", "FILE", "The file to write. With none, its text is printed."
+        ),
     },
     INPUTS,
 )
 def _export(
     design: Design,
-    to: Annotated[str, typer.Option(metavar="TOOL", help="pypsa, profast or h2integrate.")],
+    to: Annotated[
+        str, typer.Option(metavar="TOOL", help="The tool to write for: pypsa, profast or h2integrate.")
+    ],
     study: Annotated[
         str | None,
         typer.Option("--study", metavar="STUDY", help=f"The study that gives the plant. {_BY_TECHNOLOGY}"),
     ] = None,
     **options: Any,
 ) -> object:
-    """Write a design's CAPEX as the input of another tool."""
+    """Write a design's CAPEX as input for PyPSA, ProFAST or H2Integrate."""
     return stackcost.export(design, to, study=study, **options)
 
 
@@ -236,5 +286,5 @@ def _validate(
     ] = None,
     **options: Any,
 ) -> object:
-    """Compute the papers' figures afresh. Exit with 1 if one leaves its tolerance."""
+    """Check stackcost against published figures. It exits with 1 if a check fails."""
     return stackcost.validate(published=published, progress=progress, **options)

@@ -41,10 +41,20 @@ INPUTS: Group = {
     ),
     "currency": option(_TEXT, "--currency", "CODE", "Currency of the results."),
     "price_year": option(int | None, "--price-year", "YEAR", "Price year of the results."),
-    "prices": option(_TEXT, "--prices", "BOOK", "A price book that wins: 2021, 2025 or a file.", _DESIGN),
-    "case": option(_TEXT, "--case", "CASE", "Prices at low, mid or high.", _DESIGN),
-    "method": option(_TEXT, "--method", "METHOD", "financial, pv, empirical, bottom-up or none.", _DESIGN),
-    "allow_unpriced": option(bool, "--allow-unpriced", None, "Cost the rows that have a price.", _DESIGN),
+    "prices": option(
+        _TEXT, "--prices", "BOOK", "Take material prices from this book: 2021, 2025 or a file.", _DESIGN
+    ),
+    "case": option(_TEXT, "--case", "CASE", "Put every price at its low, mid or high value.", _DESIGN),
+    "method": option(
+        _TEXT,
+        "--method",
+        "METHOD",
+        "How labour and manufacturing are costed: financial, pv, empirical, bottom-up or none.",
+        _DESIGN,
+    ),
+    "allow_unpriced": option(
+        bool, "--allow-unpriced", None, "Leave out the rows that have no price, with a warning.", _DESIGN
+    ),
     "decimal": option(_TEXT, "--decimal", "MARK", 'The decimal mark, "." or ",".', _READING),
     "sheet": option(_TEXT, "--sheet", "NAME", "The sheet that holds the table.", _READING),
     "columns": option(
@@ -61,7 +71,7 @@ INPUTS: Group = {
         float | None, "--batch", "N", "The number of stacks that the quantities are for.", _READING
     ),
     "encoding": option(
-        _TEXT, "--encoding", "NAME", "Of a CSV file that is not UTF-8, such as GBK.", _READING
+        _TEXT, "--encoding", "NAME", "The encoding of a CSV file that is not UTF-8, such as GBK.", _READING
     ),
 }
 STACK: Group = {"stack": option(_TEXT, "--stack", "DESIGN", "A design to take the place of a study's stack.")}
@@ -76,8 +86,10 @@ METRIC: Group = {
     )
 }
 WORKERS: Group = {
-    "jobs": option(int, "--jobs", "N", "Processes for the cases of a study with profiles.", default=1),
-    "cluster": option(_TEXT, "--cluster", "ADDRESS", "A Dask scheduler to run them on."),
+    "jobs": option(
+        int, "--jobs", "N", "Run the cases of a study with profiles in so many processes.", default=1
+    ),
+    "cluster": option(_TEXT, "--cluster", "ADDRESS", "A Dask scheduler to run those cases on."),
 }
 
 

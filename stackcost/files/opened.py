@@ -27,6 +27,11 @@ def record_input(*paths: str | os.PathLike[str]) -> None:
         files.update(map(os.path.abspath, paths))
 
 
+def opened_files() -> frozenset[str]:
+    """The absolute paths of the files that the running command has opened so far."""
+    return frozenset(_OPENED.get() or ())
+
+
 def is_input(path: str | os.PathLike[str]) -> bool:
     """Whether the running command has opened this file, under any of its names."""
     for other in _OPENED.get() or ():

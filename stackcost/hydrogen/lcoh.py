@@ -27,6 +27,7 @@ from stackcost.hydrogen.timing import Fleet, Stack
 from stackcost.learning.schema import TRAJECTORY
 from stackcost.learning.trajectory import COLUMNS
 from stackcost.learning.trajectory_study import TrajectoryStudy
+from stackcost.model.frames import Records
 from stackcost.model.lines import Line, in_money, units_of
 from stackcost.model.plausible import warn_if_implausible
 from stackcost.model.result import context
@@ -105,6 +106,16 @@ class HydrogenCost(StudyResult):
     payback_years: float | None
     lowest_dscr: Number | None
     operation: Operation | None = None  # of a plant on a farm
+
+    def _tables(self) -> dict[str, Records]:
+        tables = super()._tables()
+        if self.operation:
+            columns = [tables.pop(f"operation.{name}") for name in ("running_hours", "stops", "life_years")]
+            tables["operation.stacks"] = [
+                {"stack": number, **hours, **stops, **life}
+                for number, (hours, stops, life) in enumerate(zip(*columns, strict=True), 1)
+            ]
+        return tables
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         owners = self.owners_cash_flow if self.cash_flow and financed_by(study_of(self).base) else ()

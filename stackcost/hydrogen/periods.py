@@ -55,7 +55,7 @@ def periods(life: Life, costs: Costs) -> list[Period]:
             Line("storage"): np.mean([supply.storage_cost for supply in supplies]),
             SURPLUS: 0.0 - np.mean([supply.surplus_revenue for supply in supplies]),
             Line("stack"): costs.stack * capital_recovery_factor(costs.discount_rate, years),
-            Line("rest_of_system"): costs.rest
+            Line("rest_of_system", "balance of plant"): costs.rest
             * capital_recovery_factor(costs.discount_rate, costs.plant_life),
             UPKEEP: costs.yearly_om,
             WATER: costs.water_per_kg * costs.yearly_demand,

@@ -82,7 +82,7 @@ def system_from(
 
 
 def system_of(case: Case, system_cost: Number, stack_share: Number) -> System:
-    """The study's rest of system, with its own stack or the one that takes its place."""
+    """The study's balance of plant, with its own stack or the one that takes its place."""
     review_system(case)
     design = stack_figures(case)
     demand, stack_kw = stack_power_share(case.numbers, design.voltage)

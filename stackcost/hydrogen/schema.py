@@ -55,7 +55,7 @@ _PLANT = by_name(
     STACK_SHARE,
     number(
         "stack_cost",
-        "A stack price in place of system_cost × stack_share; the rest stays",
+        "A stack price in place of system_cost × stack_share; the balance of plant stays",
         "money/kW",
         "300 EUR/kW",
         "3 to 20000",
@@ -70,7 +70,7 @@ _PLANT = by_name(
     ),
     number(
         "auxiliary_demand",
-        "Electricity beside the stack's; with it a design's voltage sets energy_demand",
+        "Electricity of the auxiliaries. With it, a design's voltage sets energy_demand",
         "kWh/kg",
         "4 kWh/kg",
         "0.05 to 50",
@@ -94,7 +94,7 @@ _PER_KG = partial(number, units="money/kg", default="0 money/kg", index="hicp")
 FINANCE = by_name(
     yearly_share(
         "inflation",
-        "Of every price and cost",
+        "Yearly inflation of every price and cost",
         "2 %",
         "0.1 to 30",
         Limits(-0.5, 1, "from -50 to 100 %"),
@@ -117,7 +117,7 @@ FINANCE = by_name(
     ),
     number(
         "depreciation_time",
-        "Years over which they are; for macrs 3, 5, 7, 10, 15 or 20",
+        "Years over which assets are written off; for macrs 3, 5, 7, 10, 15 or 20",
         "a",
         "10 a",
         "1 to 60",
@@ -143,14 +143,14 @@ FINANCE = by_name(
     yearly_share("interest_rate", "Nominal interest on the loan", "5 %", "0.2 to 40"),
     _WHOLE_YEARS(
         "loan_term",
-        "Years of an annuity from the investment; with none, interest only until the end",
+        "Years of equal loan payments; with none, only interest is paid until the end",
         example="15 a",
         plausible="1 to 60",
         limits=_LIFE,
     ),
     number(
         "instalments",
-        "Payments on that annuity in a year",
+        "Loan payments in a year, if there is a loan_term",
         "1, 1/a",
         "12",
         limits=Limits(1, 365, "from 1 to 365"),
@@ -159,7 +159,7 @@ FINANCE = by_name(
     ),
     number(
         "working_capital",
-        "Time for which cash costs are held",
+        "Working capital, as the time that it covers the operating costs for",
         "a",
         "1 month",
         "0.1 to 12",
@@ -167,10 +167,15 @@ FINANCE = by_name(
         default="0 month",
     ),
     share("grant", "Grant, as a share of the investment", "20 %", "1 to 100", default="0 %"),
-    _PER_KG("production_credit", "Support for each kg", example="0.5 EUR/kg", plausible="0.01 to 20"),
+    _PER_KG(
+        "production_credit",
+        "Public support for each kg of hydrogen",
+        example="0.5 EUR/kg",
+        plausible="0.01 to 20",
+    ),
     _WHOLE_YEARS(
         "credit_years",
-        "Years of that support, from first production",
+        "Years of production_credit, from first production",
         example="10 a",
         plausible="1 to 60",
         limits=Limits(0, 200, "from 0 to 200 years"),
@@ -299,7 +304,7 @@ DEPRECIATION_SHARES = Table(
             limits=Limits(1, 200, "from 1 to 200"),
             whole=True,
         ),
-        share("share", "Its share. All sum to 100 %", "25 %"),
+        share("share", "Share that is written off in that year. The shares sum to 100 %", "25 %"),
         BASIS,
         SOURCE,
     ),
@@ -313,7 +318,7 @@ PRICE_CLASSES = Table(
     by_name(
         replace(_energy_price("price", "Mean price of the class"), unit_from=("unit", "currency")),
         replace(UNIT, about="Unit of the price"),
-        number("weeks", "How often it occurs", "1", "12"),
+        number("weeks", "Weeks in which the price is in this class", "1", "12"),
         *MONEY_AND_SOURCE,
     ),
     required=("price", "weeks"),
@@ -364,16 +369,16 @@ REPLACEMENT_PARAMETERS = (
         DEGRADATION_RATE,
         number(
             "full_load_degradation_rate",
-            "The rate at full load, if it rises with load",
+            "Degradation rate at full load, if it rises with load",
             "V/h",
             "15 µV/h",
             "0.05 to 500",
         ),
-        share("inflection", "Load from which the rate rises", "70 %", "2 to 100", UNDER_ALL),
+        share("inflection", "Load from which the degradation rate rises", "70 %", "2 to 100", UNDER_ALL),
         share("shift_share", "Share of the voltage rise that is the same at every load", "40 %", "1 to 100"),
         number(
             "plant_life",
-            "Years over which the rest of system is paid",
+            "Years over which the balance of plant is paid",
             "a",
             "20 a",
             "1 to 100",
@@ -416,7 +421,7 @@ POWER_SOURCES = Table(
     by_name(
         Field("profile", "Name of the profile's column", aliases=("name",)),
         replace(
-            _energy_price("price", "Price of all that it yields"),
+            _energy_price("price", "Price of all the electricity that the source gives"),
             limits=POSITIVE,
             unit_from=("unit", "currency"),
         ),

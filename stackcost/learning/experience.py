@@ -16,6 +16,7 @@ import numpy as np
 from stackcost.stack.cell import LOWER_HEATING_VALUE
 from stackcost.units.numbers import Number
 
+KW_PER_GW = 1e6
 _LN2 = math.log(2)
 _MOST_ROUNDS = 200
 

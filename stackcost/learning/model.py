@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from stackcost.learning import experience
-from stackcost.learning.experience import Experience, Part
+from stackcost.learning.deployment import RoadmapYear, deployment_of, roadmap_of, system_curves
+from stackcost.learning.experience import KW_PER_GW, Experience, Part
 from stackcost.learning.fit import FEWEST_POINTS, Fit, fit_decline
-from stackcost.learning.result import CURVE_FIGURES, KW_PER_GW, METRICS, Learning, fit_summary
+from stackcost.learning.result import CURVE_FIGURES, METRICS, Learning, fit_summary
 from stackcost.learning.schema import (
     DEPLOYMENT,
     HISTORY,
@@ -22,7 +22,7 @@ from stackcost.learning.schema import (
     TRAJECTORY,
 )
 from stackcost.learning.system import SystemCost, observed_prices, stack_share_of, system_cost, technology_of
-from stackcost.learning.trajectory import Curve, Trajectory, from_deployment
+from stackcost.learning.trajectory import Curve, Trajectory
 from stackcost.learning.trajectory_study import TrajectoryStudy, curve_of, trajectory_of
 from stackcost.model.cases import refuse_cases
 from stackcost.model.lines import units_of
@@ -89,15 +89,16 @@ class LearningModel(TrajectoryStudy):
         }
 
     def in_place_of_design(self) -> Mapping[str, Value | None]:
-        system = system_cost(self.base)
+        system = _system(self.base)
         if (curve := self._curve(self.base, system)) is None:
             return {}
         asked, start = self.base.numbers.get("cumulative_capacity"), curve.initial_capacity
         rows = {
             "initial_cost": self.from_design(curve.initial_cost, "money/kW"),
             "initial_capacity": self.from_design(start / KW_PER_GW, "GW"),
-            "stack_share": self.from_design(_stack_share(self.base, system), ""),
         }
+        if system:
+            rows["stack_share"] = self.from_design(_stack_share(self.base, system), "")
         if asked is not None and asked < start > self._curve_inputs(self.base)["initial_capacity"]:
             rows["cumulative_capacity"] = rows["initial_capacity"]  # the design keeps its cost until there
         return rows
@@ -109,23 +110,30 @@ class LearningModel(TrajectoryStudy):
             idle = dict.fromkeys(("plant_size", "system_method"), "it needs a design, named with --stack")
         if not self.inputs.tables[DEPLOYMENT]:
             idle["stack_life"] = "it needs a deployment table"
-        if all(name in self.inputs for name in _OWN_RATES):
+        if is_stack_only(self.base):
+            of_system = ("plant_size", "system_method", "stack_share", "rest_learning_rate", "stack_life")
+            idle |= dict.fromkeys(of_system, "learn_stack_only follows the stack's cost alone")
+            if "stack_learning_rate" in self.inputs:
+                idle["learning_rate"] = "stack_learning_rate takes its place"
+        elif all(name in self.inputs for name in _OWN_RATES):
             idle["learning_rate"] = "stack_learning_rate and rest_learning_rate take its place"
         return idle
 
     def compute(self, case: Case) -> Mapping[str, Number]:
-        system = system_cost(case) if case.costing else None
+        system = _system(case)
         curve = self._curve(case, system)
         metrics = self._along(curve, case) if curve else {}
         if curve and system:
             metrics["system_cost"] = curve.initial_cost
         if (trajectory := self._trajectory(case, curve, system)) and "system_cost" in trajectory.curves:
             metrics["final_cost"] = trajectory.value_at("system_cost", trajectory.last_year)
+        elif is_stack_only(case) and (roadmap := self._roadmap(case, curve, system)):
+            metrics["final_cost"] = roadmap[-1].stack_cost
         return metrics
 
     def result(self) -> Learning:
         case = self.base
-        system = system_cost(case) if case.costing else None
+        system = _system(case)
         curve = self._curve(case, system)
         trajectory = self._trajectory(case, curve, system)
         if not (curve or trajectory or self.fits or system):
@@ -154,8 +162,9 @@ class LearningModel(TrajectoryStudy):
             fit=fit_summary(self.fits.get("capacity"), "learning_rate", "capacity_gw"),
             yearly_fit=fit_summary(self.fits.get("year"), "yearly_decline", "year"),
             system=system,
-            observed=observed_prices(self.exchange),
+            observed=() if is_stack_only(case) else observed_prices(self.exchange),
             trajectory=tuple(trajectory.yearly()) if trajectory else (),
+            roadmap=tuple(self._roadmap(case, curve, system)),
             _fits=self.fits,
             _curves=curves,
             _model=self,
@@ -168,9 +177,15 @@ class LearningModel(TrajectoryStudy):
         values = self._curve_inputs(case)
         if not values and "target_cost" not in case.inputs:
             return None
-        if system:
-            values["initial_cost"] = _chosen_cost(system, case)
+        if case.costing:
+            values["initial_cost"] = _chosen_cost(system, case) if system else case.design_price()
         share, rates = _stack_share(case, system), [name for name in _OWN_RATES if name in values]
+        if is_stack_only(case):
+            values |= {"learning_rate": values[_OWN_RATES[0]]} if _OWN_RATES[0] in rates else {}
+            rates = []
+            if "initial_cost" not in values:
+                message = "the study follows a stack's cost; name a design with --stack, or give initial_cost"
+                raise InputError(message, Place(self.name))
         needed = ["initial_cost", "initial_capacity"]
         needed += ["learning_rate"] if len(rates) < 2 else []
         case.numbers.need(*(name for name in needed if name not in values), by="a learning study")
@@ -198,8 +213,8 @@ class LearningModel(TrajectoryStudy):
     def _curve_inputs(self, case: Case) -> dict[str, Number]:
         """What the study states of its curve, or else what its history or deployment path implies."""
         implied = {name: value.in_model_unit(self.fields[name]) for name, value in self.implied().items()}
-        if path := curve_of(case, DEPLOYMENT, "capacity"):
-            implied.setdefault("initial_capacity", path.values[0])
+        if path := deployment_of(case):
+            implied.setdefault("initial_capacity", path.start)
         names = ("initial_cost", "initial_capacity", "learning_rate", "floor_cost", *_OWN_RATES)
         return implied | {name: case.numbers[name] for name in names if name in case.inputs}
 
@@ -207,7 +222,8 @@ class LearningModel(TrajectoryStudy):
         """The curve with its rates at their low ends, as they are, and at their high ends."""
         split = len(curve.parts) > 1
         names = [name if name in self.inputs else "learning_rate" for name in _OWN_RATES]
-        stated = [self.parameter(name).value for name in (names if split else ["learning_rate"])]
+        names = names if split else names[:1] if is_stack_only(self.base) else ["learning_rate"]
+        stated = [self.parameter(name).value for name in names]
 
         def at_end(end: str) -> dict[str, Experience]:
             ends = [value and getattr(value, end) for value in stated]
@@ -235,36 +251,59 @@ class LearningModel(TrajectoryStudy):
     def _trajectory(
         self, case: Case, curve: Experience | None, system: SystemCost | None
     ) -> Trajectory | None:
-        path = curve_of(case, DEPLOYMENT, "capacity")
+        path = deployment_of(case)
+        if is_stack_only(case):  # a trajectory is a system's, and an LCOH study would take it for one
+            return None
         if path and case.inputs.tables[TRAJECTORY]:
             case.log.warn(
                 "The trajectory table takes the place of the deployment path; delete it to follow the path."
             )
         if case.inputs.tables[TRAJECTORY] or not (path and curve):
             return trajectory_of(case)
-        for earlier, later in pairwise(path.values):
-            message = "cumulative capacity falls from one year to a later one; correct it"
-            refuse_cases(later < earlier, message, case.inputs.tables[DEPLOYMENT][0].place)
-        share = _stack_share(case, system)
-        if share is None:
-            case.numbers.need("stack_share", by="a deployment path")
-        assert share is not None
         life = curve_of(case, DEPLOYMENT, "stack_life")
         if life is None and "stack_life" in case.inputs:
-            life = Curve(path.years[:1], [case.numbers["stack_life"]])
-        parts = [Part(share, curve.parts[0].rate), Part(1 - share, curve.parts[-1].rate)]
-        costs = from_deployment(_in_logarithms(path), curve._replace(parts=parts))
+            life = Curve(path.logarithm.years[:1], [case.numbers["stack_life"]])
+        costs = system_curves(path, _stack_and_rest(curve, case, system))
         return trajectory_of(case, {**costs, "stack_life": life})
 
+    def _roadmap(self, case: Case, curve: Experience | None, system: SystemCost | None) -> list[RoadmapYear]:
+        if not (curve and (path := deployment_of(case))):
+            return []
+        if np.all(path.capacity_in(path.years[-1]) < curve.initial_capacity):
+            case.log.warn("The deployment table never reaches initial_capacity, so no cost falls along it.")
+        if is_stack_only(case):
+            return roadmap_of(path, curve)
+        trajectory = None if case.inputs.tables[TRAJECTORY] else self._trajectory(case, curve, system)
+        if trajectory is None:
+            return []
+        # The trajectory's figures, which hold any final_cost_change.
+        return [
+            year._replace(stack_cost=cost * trajectory.value_at("stack_share", year.year), system_cost=cost)
+            for year in roadmap_of(path, curve)
+            for cost in [trajectory.value_at("system_cost", year.year)]
+        ]
 
-def _in_logarithms(path: Curve) -> Curve:
-    return Curve(path.years, [np.log(value) for value in path.values])
+
+def is_stack_only(case: Case) -> bool:
+    return case.inputs.text("learn_stack_only") == "yes"
+
+
+def _system(case: Case) -> SystemCost | None:
+    return system_cost(case) if case.costing and not is_stack_only(case) else None
+
+
+def _stack_and_rest(curve: Experience, case: Case, system: SystemCost | None) -> Experience:
+    share = _stack_share(case, system)
+    if share is None:
+        case.numbers.need("stack_share", by="a deployment path")
+    assert share is not None
+    return curve._replace(parts=[Part(share, curve.parts[0].rate), Part(1 - share, curve.parts[-1].rate)])
 
 
 def _capacity_in_design_year(case: Case) -> Number:
     """The cumulative capacity in kW whose learning a design already holds; 0 if that is not known."""
     when = case.costing.numbers.get("design_year") if case.costing else None
-    path = curve_of(case, DEPLOYMENT, "capacity")
+    path = deployment_of(case)
     if when is None or path is None:
         if when is not None and np.any(when > (case.numbers.exchange.to.year or when)):
             case.log.warn(
@@ -272,8 +311,7 @@ def _capacity_in_design_year(case: Case) -> Number:
                 "table that is counted again. Set initial_capacity to the capacity in its design_year."
             )
         return 0.0
-    # Rounding would otherwise put the capacity of an anchor year a little beside its own value.
-    return np.asarray(np.exp(_in_logarithms(path)(when)), dtype=float).round(4)[()]
+    return path.capacity_in(when)
 
 
 def _stack_share(case: Case, system: SystemCost | None) -> Number | None:
@@ -286,7 +324,7 @@ def _chosen_cost(system: SystemCost, case: Case) -> Number:
     cost = system.itemised if itemised else system.by_share
     if cost is None:
         lacking = (
-            "rest of system; add a rest_of_system table" if itemised else "stack share; give stack_share"
+            "balance of plant; add a rest_of_system table" if itemised else "stack share; give stack_share"
         )
         message = (
             f"technology {quoted(technology_of(case))} has no built-in {lacking}, or borrow one with --set "

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from stackcost.learning.experience import Experience
+from stackcost.learning.deployment import RoadmapYear
+from stackcost.learning.experience import KW_PER_GW, Experience
 from stackcost.learning.fit import Fit
 from stackcost.learning.system import Observed, SystemCost
 from stackcost.model.lines import Line
 from stackcost.stack.study import StudyResult
 from stackcost.units.numbers import Number
 
-KW_PER_GW = 1e6
 _IN_BILLIONS = ("bn money", 1e-9)
 # What an experience curve gives, in the order that tables show it.
 CURVE_FIGURES = (
@@ -55,10 +55,13 @@ class Learning(StudyResult):
     system: SystemCost | None
     observed: tuple[Observed, ...]
     trajectory: tuple[Mapping[str, Number], ...]
+    roadmap: tuple[RoadmapYear, ...] = ()  # along the deployment table
     _curves: Mapping[str, Experience] = field(repr=False, compare=False)  # by the rows of ``rates``
     _fits: Mapping[str, Fit] = field(repr=False, compare=False)
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
+        if self.roadmap and self.roadmap[0].system_cost is None:
+            return [year._asdict() for year in self.roadmap]
         return self.rates or self.trajectory or (self.yearly_fit or {}).get("points", ())
 
 

@@ -24,6 +24,7 @@ from stackcost.tables.schema import (
     UNIT,
     UP_TO_ALL,
     YEARS,
+    YES_NO,
     BookKind,
     Field,
     Limits,
@@ -55,7 +56,7 @@ TRAJECTORY_PARAMETERS = by_name(
     ),
     number(
         "final_life_change",
-        "Moves the trajectory's last stack life likewise",
+        "Moves the trajectory's last stack life, and the years before in proportion",
         "h",
         "5000 h",
         "100 to 500000",
@@ -100,7 +101,7 @@ LEARNING_PARAMETERS = (
             UP_TO_ALL,
         ),
         FULL_LOAD_HOURS,
-        Field("technology", "AE, PEM or SOEC, for the stack share and rest of system; a design's own wins"),
+        Field("technology", "AE, PEM or SOEC, for the stack share and balance of plant; a design's own wins"),
         replace(
             STACK_SHARE,
             about="The stack's share of the system cost; the technology's unless stated",
@@ -112,9 +113,15 @@ LEARNING_PARAMETERS = (
             default="itemised",
             choices=("itemised", "share"),
         ),
+        Field(
+            "learn_stack_only",
+            "Follow the stack's own cost, with no balance of plant",
+            default="no",
+            choices=YES_NO,
+        ),
         number(
             "plant_size",
-            "Size of the plant, for the itemised rest of system",
+            "Size of the plant, for the itemised balance of plant",
             "kW",
             "100 MW",
             "0.01 to 50000",
@@ -123,14 +130,14 @@ LEARNING_PARAMETERS = (
         ),
         share(
             "stack_learning_rate",
-            "The stack's own rate; learning_rate unless stated",
+            "The stack's own learning rate; learning_rate unless stated",
             "18 %",
             "0.6 to 60",
             RATE,
         ),
         share(
             "rest_learning_rate",
-            "The rate of the rest of system; learning_rate unless stated",
+            "The learning rate of the balance of plant; learning_rate unless stated",
             "10 %",
             "0.6 to 60",
             RATE,
@@ -154,9 +161,23 @@ TRAJECTORY = Table(
 )
 DEPLOYMENT = Table(
     "deployment",
-    "Cumulative capacity by year, which gives a trajectory",
-    by_name(_YEAR, _CAPACITY, STACK_LIFE, BASIS, SOURCE),
-    required=("year", "capacity"),
+    "Cumulative capacity by year, or a start and what each year adds. It gives a roadmap and a trajectory",
+    by_name(
+        _YEAR,
+        replace(_CAPACITY, about="Cumulative capacity; with annual_output, that before the first year's"),
+        number(
+            "annual_output",
+            "Capacity added in that year, which is linear between rows",
+            "kW, kW/a",
+            "200 MW",
+            "0.001 to 1000000",
+            since=2,
+        ),
+        STACK_LIFE,
+        BASIS,
+        SOURCE,
+    ),
+    required=("year",),
 )
 HISTORY = Table(
     "history",
@@ -181,12 +202,12 @@ HISTORY = Table(
 )
 REST_OF_SYSTEM = Table(
     "rest_of_system",
-    "The items beside the stack, in place of the built-in ones",
+    "The balance of plant item by item, in place of the built-in items",
     by_name(
         Field("item", "Name of the item"),
         number(
             "cost",
-            "Its cost per kW of electrical input",
+            "Cost of the item per kW of electrical input",
             "money/kW",
             "150 EUR/kW",
             "0.2 to 20000",

@@ -1,4 +1,4 @@
-"""From a stack's price to a system's cost: by the stack's share, or with the rest of system item by item."""
+"""From a stack's price to a system's cost: by the stack's share, or with the balance of plant item by item."""
 
 from __future__ import annotations
 
@@ -129,12 +129,12 @@ def _rest_of_system(case: Case) -> dict[str, Number]:
     size, sizes = case.numbers["plant_size"], sorted(plants)
     if np.any(size < sizes[0]) or np.any(size > sizes[-1]):
         span = f"{brief(sizes[0] / 1000)} to {brief(sizes[-1] / 1000)} MW"
-        case.log.warn(f"The rest of system is known for plants of {span}; the nearest of these is used.")
+        case.log.warn(f"The balance of plant is known for plants of {span}; the nearest of these is used.")
     years = [float(row["year"].number) for row in plants[sizes[0]]]
     when = case.costing.numbers.get("design_year")
     if when is None:
         when = case.numbers.exchange.to.year or years[0]
-        case.log.warn(f"The design has no design_year, so the rest of system is that of {when:g}.")
+        case.log.warn(f"The design has no design_year, so the balance of plant is that of {when:g}.")
 
     def in_year(item: str, rows: list[Row]) -> Number:
         return np.interp(when, years, [float(case.column(_CATALOGUE, item, row)) for row in rows])

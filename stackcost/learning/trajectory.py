@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from stackcost.learning.experience import Experience
 from stackcost.model.lines import Line
 from stackcost.units.numbers import Array, Number
 
@@ -137,17 +136,3 @@ class Trajectory:
             {"year": year} | {name: self.value_at(name, year) for name in COLUMNS if name in self.curves}
             for year in years
         ]
-
-
-def from_deployment(path: Curve, curve: Experience) -> dict[str, Curve]:
-    """System cost and stack share by year, from a curve whose two parts are the stack and the rest.
-
-    ``path`` gives the logarithm of cumulative capacity, so that growth between its years is steady. Until it
-    reaches the curve's initial capacity, the cost holds.
-    """
-    years = np.arange(np.floor(path.years[0]), np.ceil(path.years[-1]) + 1)
-    costs = [curve.part_costs(np.maximum(np.exp(path(year)), curve.initial_capacity)) for year in years]
-    return {
-        "system_cost": Curve(years, [stack + rest for stack, rest in costs]),
-        "stack_share": Curve(years, [stack / (stack + rest) for stack, rest in costs]),
-    }

@@ -44,7 +44,7 @@ def warn_of_slips(inputs: Inputs, log: Log) -> None:
             for row in odd[:_MOST_ROWS]:
                 warn_if_implausible(f"{row.text(table.label.name)}.{name}", field, row[name], log)
             if more := odd[_MOST_ROWS:]:
-                message = f"{name} is as unusual in {plural(len(more), 'more row')}, from here on."
+                message = f"{name} is also unusual in {plural(len(more), 'more row')}, from here on."
                 log.warn(message, more[0].place_of(name), Kind.IMPLAUSIBLE)
 
 

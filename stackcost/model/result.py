@@ -5,15 +5,21 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from stackcost.problems import Log, Notice
+from stackcost.model.frames import Records, frame_of, tables_in
+from stackcost.problems import InputError, Log, Notice, quoted, suggestion
 from stackcost.units.money import Money
+from stackcost.units.numbers import Array
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+_REMARKS = ("warnings", "notes")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,21 +45,41 @@ class Result(ABC):
         data = {**self._data(), **common, "warnings": self.warnings, "notes": self.notes}
         return {str(name): _plain(value) for name, value in data.items()}
 
-    def to_frame(self) -> pd.DataFrame:
-        """The main table. With array overrides it has a block of rows for each ``case``."""
-        import pandas as pd
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The names that `to_frame` takes."""
+        return tuple(self._tables())
 
-        records = self._records()
-        size = max(
-            (np.size(v) for row in records for v in row.values() if isinstance(v, np.ndarray)), default=0
-        )
-        if size:
-            records = [
-                {"case": case} | {k: v[case] if isinstance(v, np.ndarray) else v for k, v in row.items()}
-                for case in range(size)
-                for row in records
-            ]
-        return pd.DataFrame(records)
+    def to_frame(self, table: str | None = None) -> pd.DataFrame:
+        """The main table, or one of `tables`. With array overrides each ``case`` has a block of rows."""
+        if table is None:
+            return frame_of(self._records())
+        if table not in (tables := self._tables()):
+            remedy = suggestion(table, tables, f"use one of {', '.join(tables)}")
+            raise InputError(f"the result has no table {quoted(table)}; {remedy}")
+        return frame_of(tables[table])
+
+    def plot(self) -> Figure:
+        """The result's charts, as one matplotlib figure."""
+        figure: Figure = _notebook().figure(self)
+        return figure
+
+    def _tables(self) -> dict[str, Records]:
+        return tables_in({name: value for name, value in self._data().items() if name not in _REMARKS})
+
+    def _repr_html_(self) -> str:
+        return str(_notebook().html(self))
+
+    def __init_subclass__(cls) -> None:
+        cls.__repr__ = Result.__repr__  # type: ignore[method-assign]  # so that `dataclass` writes none
+
+    def __repr__(self) -> str:
+        return str(_notebook().text(self))
+
+
+def _notebook() -> Any:
+    """How a result is shown stands above this layer, and is loaded only when it is asked for."""
+    return import_module("stackcost.render.notebook")
 
 
 def context(money: Money, log: Log) -> dict[str, Any]:
@@ -69,6 +95,18 @@ def money_of(result: Result) -> Money:
 def records_of(result: Result) -> Sequence[Mapping[str, Any]]:
     """The rows of the result's main table."""
     return result._records()
+
+
+def figures_by_case(result: Result) -> dict[str, Array]:
+    """The figures that array overrides have made arrays, by dotted names. A result of one case has none."""
+    found = {name: value for name, value in vars(result).items() if isinstance(value, np.ndarray)}
+    for table, rows in result._tables().items():
+        for number, row in enumerate(rows):
+            prefix = table if len(rows) == 1 else f"{table}[{number}]"
+            found |= {
+                f"{prefix}.{name}": value for name, value in row.items() if isinstance(value, np.ndarray)
+            }
+    return {name: value for name, value in found.items() if value.ndim}
 
 
 def _plain(value: Any) -> Any:

@@ -23,7 +23,7 @@ STUDY_PARAMETERS = COMMON_PARAMETERS | by_name(
 )
 SYSTEM_COST = number(
     "system_cost",
-    "Stack and rest of system, per kW of electrical input",
+    "Stack and balance of plant, per kW of electrical input",
     "money/kW",
     "1500 EUR/kW",
     "20 to 50000",

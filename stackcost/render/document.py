@@ -27,8 +27,9 @@ PALETTE = (
 )
 INK, MUTED, RULE = "#1d2630", "#5b6770", "#d5dbe0"
 
-# "number" shows four significant figures, and "exact" a number as it would be typed.
-Style: TypeAlias = Literal["text", "number", "exact", "whole", "year", "share"]
+# "number" shows four significant figures, "amount" the same with no trailing zeros, and "exact" a number as
+# it would be typed.
+Style: TypeAlias = Literal["text", "number", "amount", "exact", "whole", "year", "share"]
 TableValue: TypeAlias = Any  # text, a number or None
 
 
@@ -50,6 +51,8 @@ class ResultTable:
     strong: Collection[int] = ()  # rows that are sums or optima
     in_terminal: bool = True
     optional: int = 0  # the last columns, which a terminal may set apart or leave out
+    bars: bool = False  # a page draws its column of shares as bars too
+    widths: Sequence[int] = ()  # of its columns on a page, in per cent, where tables are to line up
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -169,6 +172,7 @@ class Section:
     text: Sequence[str] = ()
     tables: Sequence[ResultTable] = ()
     charts: Sequence[Chart] = ()
+    is_appendix: bool = False  # on paper it is set small
 
 
 @dataclass(frozen=True)
@@ -182,6 +186,8 @@ class Document:
     caption: str = ""  # what a picture must say, since it travels alone
     records: Sequence[Mapping[str, TableValue]] = field(default_factory=list)
     sections_in_terminal: int | None = None  # all unless stated
+    subtitle: str = ""
+    has_cover: bool = False  # the answer and the first section are a page of their own, to be signed
 
     @property
     def charts(self) -> list[Chart]:
@@ -200,10 +206,18 @@ def shown(value: TableValue, style: Style = "number") -> str:
         )
     if style in ("whole", "year"):
         return f"{value:,.0f}" if style == "whole" else f"{value:g}"
+    if style == "amount":
+        text = significant(value)
+        return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
     for least, size, name in ((1e9, 1e9, "bn"), (1e7, 1e6, "M")):
         if style == "number" and least <= abs(value) < 1e15:
             return f"{significant(value / size)} {name}"
     return significant(value) if style == "number" else brief(value)
+
+
+def per_cent(share: float) -> str:
+    """In whole per cent, unless that would read as none or all."""
+    return shown(share, "share") if 0 < share < 0.01 or 0.99 < share < 1 else f"{100 * share:.0f} %"
 
 
 def with_unit(name: str, unit: object) -> str:

@@ -63,6 +63,7 @@ class Written(Result):
     command: str
     source: str = ""
     templates: Mapping[str, str] = field(default_factory=dict)  # by name, their titles
+    to_add: tuple[str, ...] = ()  # what a design still lacks for a full estimate
 
     def _data(self) -> dict[str, Any]:
         return {
@@ -70,6 +71,7 @@ class Written(Result):
             "command": self.command,
             "source": self.source,
             "templates": self.templates,
+            "to_add": self.to_add,
         }
 
     def _records(self) -> Sequence[Mapping[str, Any]]:

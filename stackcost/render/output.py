@@ -11,13 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from stackcost.hydrogen.lcoh import HydrogenCost
 from stackcost.model.result import Result, records_of
 from stackcost.problems import InputError, Place
 from stackcost.render.document import Document
 from stackcost.render.saving import check_ending, csv_bytes
 from stackcost.stack.result import StackCost, costing_of
-from stackcost.stack.study import StudyResult
 
 ENDINGS = (".xlsx", ".csv", ".png", ".svg", ".html")
 
@@ -34,6 +32,7 @@ _VIEWS = {
     "Report": ("report", "report_document"),
     "Catalogue": ("listings", "catalogue_document"),
     "Written": ("listings", "written_document"),
+    "Export": ("listings", "export_document"),
     "Validation": ("validation", "validation_document"),
 }
 
@@ -54,10 +53,11 @@ def content_of(result: Result, path: Path) -> bytes:
         from stackcost.render.excel.live.workbook import design_workbook
 
         return design_workbook(costing_of(result), result.warnings)
-    if isinstance(result, HydrogenCost) and ending == ".xlsx":
+    if ending == ".xlsx":
+        from stackcost.hydrogen.lcoh import HydrogenCost
         from stackcost.render.excel.chain.workbook import can_be_live, chain_workbook
 
-        if can_be_live(result):
+        if isinstance(result, HydrogenCost) and can_be_live(result):
             return chain_workbook(result, path.parent)
     document = document_of(result)
     if ending == ".xlsx":
@@ -84,6 +84,7 @@ def _workbook(result: Result, document: Document, folder: Path) -> bytes:
     from stackcost.render.excel.book import ExcelBook
     from stackcost.render.excel.sections import write_document
     from stackcost.render.excel.study import write_inputs
+    from stackcost.stack.study import StudyResult
 
     book = ExcelBook(document.title)
     charts = write_document(book, document)

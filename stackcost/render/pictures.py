@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import textwrap
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -59,26 +60,65 @@ _STYLE: Any = {
 }
 
 
-def picture(charts: Sequence[Chart], form: str, caption: str = "") -> bytes:
-    """The charts one above the other, as "png" or "svg"."""
+@contextmanager
+def _styled() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a script that the font lacks
-        heights = [
-            1.3 + 0.27 * len(chart.labels) if isinstance(chart, Bars | Bridge | Tornado) else 3.7
-            for chart in charts
-        ]
-        figure = Figure(figsize=(_WIDTH, sum(heights) + 0.3 * bool(caption)), layout="constrained")
+        yield
+
+
+class StyledFigure(Figure):
+    """Its labels are made as it is drawn, so it keeps the style until then. It shows itself in a notebook."""
+
+    def draw(self, renderer: Any) -> None:
+        with _styled():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _styled():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        return _saved(self, "png", dpi=100)
+
+
+def figure_of(charts: Sequence[Chart], caption: str = "") -> Figure:
+    """The charts one above the other."""
+    with _styled():
+        heights = list(map(_height, charts))
+        figure = StyledFigure(figsize=(_WIDTH, sum(heights) + 0.3 * bool(caption)), layout="constrained")
         parts = figure.subfigures(len(charts), 1, height_ratios=heights, squeeze=False)[:, 0]
         for chart, part in zip(map(_printable, charts), parts, strict=True):
             axes = part.add_subplot()
-            axes.set_title(textwrap.fill(chart.title, 62))
+            part.suptitle(textwrap.fill(chart.title, 72), x=0.01, ha="left", size=11, weight="bold")
             _draw(chart, axes)
         if caption:
             figure.supxlabel(
                 textwrap.fill(printable(caption), 110), fontsize=8.5, color=MUTED, x=0.01, ha="left"
             )
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=form, dpi=150, metadata={"Date": None} if form == "svg" else None)
+    return figure
+
+
+def text_figure(title: str, lines: Sequence[str]) -> Figure:
+    """For a result that has nothing to chart."""
+    with _styled():
+        text = "\n".join(textwrap.fill(printable(line), 100) for line in lines)
+        figure = StyledFigure(figsize=(_WIDTH, 0.9 + 0.18 * text.count("\n")), layout="constrained")
+        axes = figure.add_subplot()
+        axes.set_axis_off()
+        axes.set_title(textwrap.fill(printable(title), 72))
+        axes.text(0, 1, text, va="top", transform=axes.transAxes)
+    return figure
+
+
+def picture(charts: Sequence[Chart], form: str, caption: str = "") -> bytes:
+    """As "png" or "svg"."""
+    return _saved(figure_of(charts, caption), form, dpi=150)
+
+
+def _saved(figure: Figure, form: str, dpi: int) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=form, dpi=dpi, metadata={"Date": None} if form == "svg" else None)
     return buffer.getvalue()
 
 
@@ -111,10 +151,20 @@ def _draw(chart: Chart, axes: Axes) -> None:
             _contour(chart, axes)
 
 
+def _wrapped(label: str) -> str:
+    return textwrap.fill(label, 44, max_lines=4, placeholder=" ...")
+
+
+def _height(chart: Chart) -> float:
+    """In inches."""
+    if not isinstance(chart, Bars | Bridge | Tornado):
+        return 3.7
+    lines = max((_wrapped(label).count("\n") + 1 for label in chart.labels), default=1)
+    return 1.3 + max(0.27, 0.04 + 0.15 * lines) * len(chart.labels)
+
+
 def _rows(axes: Axes, labels: Sequence[str], unit: str) -> None:
-    axes.set_yticks(
-        range(len(labels)), [label if len(label) <= 56 else label[:53] + "..." for label in labels]
-    )
+    axes.set_yticks(range(len(labels)), list(map(_wrapped, labels)), linespacing=1)
     axes.set_ylim(len(labels) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
     axes.set_xlabel(unit)

@@ -10,9 +10,11 @@ from stackcost.analysis.sensitivity import Sensitivity
 from stackcost.analysis.sweep import Sweep
 from stackcost.hydrogen.lcoh import HydrogenCost
 from stackcost.learning.result import Learning
+from stackcost.model.frames import Records
 from stackcost.model.inputs import Parameter
 from stackcost.model.result import Result
 from stackcost.stack.bridge import Driver
+from stackcost.stack.firming import LooseRow
 from stackcost.stack.result import StackCost
 from stackcost.units.numbers import Number
 
@@ -32,8 +34,41 @@ class Findings:
     lcoh: HydrogenCost | None = None
 
 
+class Checksum(NamedTuple):
+    file: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One design, as a cost engineer signs it. Its ``findings`` hold a tornado with samples."""
+
+    findings: Findings
+    earlier: StackCost | None  # a revision, or another design to set it beside
+    loose_rows: Sequence[LooseRow]
+    in_plants_money: HydrogenCost | None  # if that is not the report's
+    roadmap: Learning | None
+    commands: Mapping[str, str]  # by the figures that each gives; the first is the report's own
+    version: str
+    inputs: Sequence[Checksum]
+
+    def summary(self) -> dict[str, Any]:
+        found = self.findings
+        return {
+            "design": found.cost.design,
+            "samples": found.tornado and found.tornado.samples,
+            "study": found.lcoh and found.lcoh.study,
+            "lcoh": found.lcoh and found.lcoh.lcoh,
+            "firm_up": self.loose_rows,
+            "roadmap": self.roadmap.roadmap if self.roadmap else (),
+            "version": self.version,
+            "command": next(iter(self.commands.values())),
+            "inputs": self.inputs,
+        }
+
+
 class Contents(NamedTuple):
-    """What a report shows beyond the designs' costs."""
+    """What a report on several built-in designs shows beyond their costs."""
 
     findings: Sequence[Findings]
     bridges: Sequence[tuple[StackCost, StackCost, Sequence[Driver]]]
@@ -42,22 +77,33 @@ class Contents(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Report(Result):
+    """``estimate`` holds the main figures of the one design that is reported on, if there is one."""
+
     designs: tuple[StackCost, ...]
     file: str
-    _contents: Contents = field(repr=False, compare=False)
+    estimate: Mapping[str, Any] | None = None
+    _contents: Contents | Estimate = field(repr=False, compare=False)
 
     def _data(self) -> dict[str, Any]:
-        return {"designs": [design.to_dict() for design in self.designs], "file": self.file}
+        return {
+            "designs": [design.to_dict() for design in self.designs],
+            "file": self.file,
+            "estimate": self.estimate,
+        }
+
+    def _tables(self) -> dict[str, Records]:
+        return super()._tables() | {"designs": self._records()}
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return [{"design": d.design, "power_kw": d.power_kw, **(d.per_kw or {})} for d in self.designs]
 
 
-def report_on(contents: Contents, file: str, **common: Any) -> Report:
-    return Report(
-        designs=tuple(each.cost for each in contents.findings), file=file, _contents=contents, **common
-    )
+def report_on(
+    designs: Sequence[StackCost], contents: Contents | Estimate, file: str, **common: Any
+) -> Report:
+    estimate = contents.summary() if isinstance(contents, Estimate) else None
+    return Report(designs=tuple(designs), file=file, estimate=estimate, _contents=contents, **common)
 
 
-def contents_of(report: Report) -> Contents:
+def contents_of(report: Report) -> Contents | Estimate:
     return report._contents

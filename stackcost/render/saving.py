@@ -27,7 +27,7 @@ def check_ending(path: Path, endings: Sequence[str]) -> str:
     """The file's ending, which chooses its form."""
     if path.suffix.lower() not in endings:
         raise InputError(
-            f"this form cannot be written; end the name in {' or '.join(endings)}", Place(str(path))
+            f"this kind of file cannot be written; end the name in {' or '.join(endings)}", Place(str(path))
         )
     return path.suffix.lower()
 

@@ -19,7 +19,7 @@ _TEXT_WIDTH = 26  # to which a column of text may be squeezed
 
 def print_document(document: Document, console: Console) -> None:
     console.print(_plain(document.title, "bold"))
-    for line in document.answer:
+    for line in filter(None, (document.subtitle, *document.answer)):
         console.print(_plain(line))
     for section in document.sections[: document.sections_in_terminal]:
         for table in section.tables:

@@ -89,7 +89,8 @@ def price_unit(table: SeriesTable, column: SeriesColumn, in_cells: list[str], lo
     for text, unit in zip(texts[1:], found[1:], strict=True):
         if not any(unit) and text in in_cells:
             raise InputError(
-                f"{quoted(text)} is no unit of a price; use one such as EUR/MWh", table.header_place(column)
+                f"{quoted(text)} is not a unit of a price; use one such as EUR/MWh",
+                table.header_place(column),
             )
         if not any(unit) and text.lower() not in _ENERGIES:
             found.append(Stated(unknown=text))

@@ -121,7 +121,7 @@ def _rating(table: SeriesTable) -> _Rating | None:
                 rating = 0.0
             if not 0 < rating < 1e12:
                 raise InputError(
-                    f"the rating {quoted(match[1])} is no power above 0; correct it", table.place
+                    f"the rating {quoted(match[1])} is not a power above 0; correct it", table.place
                 )
             return _Rating(column, rating, rating / kilowatts)
     return None

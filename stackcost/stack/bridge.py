@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stackcost.model.frames import Records
 from stackcost.model.result import Result
 from stackcost.problems import InputError, Place
 from stackcost.stack.bill import Item
@@ -44,6 +45,9 @@ class Comparison(Result):
             "order": ORDER,
             "changes": self.changes,
         }
+
+    def _tables(self) -> dict[str, Records]:
+        return super()._tables() | {"designs": self._records()}
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return [

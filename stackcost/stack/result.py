@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stackcost.model.formulas import if_known
+from stackcost.model.frames import Records
 from stackcost.model.inputs import weakest
 from stackcost.model.result import Result, context
 from stackcost.problems import Log
@@ -117,6 +118,9 @@ class StackCost(Result):
 
     def _data(self) -> dict[str, Any]:
         return super()._data() | {"complete": not self.unpriced}
+
+    def _tables(self) -> dict[str, Records]:
+        return super()._tables() | {"parts": self._records()}
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return with_own_columns([part._asdict() for part in self.parts])

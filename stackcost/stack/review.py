@@ -34,7 +34,9 @@ def review_bill(bill: Bill, log: Log) -> None:
         _review_assemblies(bill, of_rows)
     log.warnings |= dict.fromkeys(list(of_rows.warnings)[:_MOST_ROWS])
     if len(of_rows.warnings) > _MOST_ROWS:
-        log.warn(f"Such warnings hold for {plural(len(of_rows.warnings) - _MOST_ROWS, 'more row')}.")
+        log.warn(
+            f"The same kind of warning holds for {plural(len(of_rows.warnings) - _MOST_ROWS, 'more row')}."
+        )
     _review_recycling(bill, log)
     if bill.design.inputs.text("method") == "bottom-up":
         _review_yields(bill, log)

@@ -94,10 +94,12 @@ METHOD_PARAMETERS = {
             "1 to 100000 MW",
             POSITIVE,
         ),
-        number("empirical_staff", "Its staff in production", "1, pcs", "120", "1 to 100000"),
+        number(
+            "empirical_staff", "Production staff of the reference factory", "1, pcs", "120", "1 to 100000"
+        ),
         number(
             "empirical_hours",
-            "Its working hours a year",
+            "Working hours a year of the reference factory",
             "h, h/a",
             "1600 h",
             "100 to 8760",
@@ -106,14 +108,18 @@ METHOD_PARAMETERS = {
         ),
         number(
             "empirical_wage",
-            "Its cost of an hour's labour",
+            "Cost of an hour's labour in the reference factory",
             "money/h",
             "100 EUR/h",
             "1 to 1000",
             index="hicp",
         ),
         number(
-            "empirical_equipment", "Value of its equipment", "money", "100 MEUR", "100000 to 20000000000 EUR"
+            "empirical_equipment",
+            "Value of the reference factory's equipment",
+            "money",
+            "100 MEUR",
+            "100000 to 20000000000 EUR",
         ),
         number(
             "empirical_machine_rate",
@@ -190,7 +196,7 @@ _UNCERTAINTY = (
 SPREAD_FIELDS = frozenset(field.name for field in (ASSUMED_UNCERTAINTY, *_UNCERTAINTY))
 
 STACK_PARAMETERS = by_name(
-    Field("technology", "AE, PEM, SOEC or another name; it picks the plant"),
+    Field("technology", "AE, PEM, SOEC or another name. It chooses the plant and the outside figures"),
     number("cells", "Number of cells", "1, pcs", "150", "1 to 20000", POSITIVE, whole=True),
     number("active_area", "Active area of one cell", "m2", "0.1 m2", "0.0001 to 20", POSITIVE),
     number("current_density", "Current density at rated load", "A/cm2", "2 A/cm2", "0.01 to 30", POSITIVE),
@@ -199,7 +205,7 @@ STACK_PARAMETERS = by_name(
     ),
     number(
         "power",
-        "Electrical input; from the four rows above unless stated",
+        "Electrical input; cells × area × current density × voltage unless stated",
         "kW",
         "1 MW",
         "0.01 to 200000 kW",
@@ -231,7 +237,7 @@ STACK_PARAMETERS = by_name(
     ),
     Field(
         "pass_through",
-        "Add a change in prices at cost, with no labour or overhead",
+        "Whether a change in prices is added at cost, with no labour or overhead on it",
         default="no",
         choices=YES_NO,
     ),
@@ -292,7 +298,7 @@ PARTS = Table(
         Field("part", "Name of the part"),
         Field("part_number", "Your number for the part", since=2),
         Field("parent", "The assembly that it belongs to, by name or part number", since=2),
-        Field("component", "Group that it is reported and processed in; its assembly unless stated"),
+        Field("component", "Group that the part is reported and processed in; its assembly unless stated"),
         Field("material", "Name in the price book"),
         replace(_PER, about="What the quantity is counted per; its assembly, or the stack, unless stated"),
         Field(
@@ -307,18 +313,20 @@ PARTS = Table(
         _AREA_FACTOR,
         _DIMENSION(
             "diameter",
-            "Of a disc or ring; with a length, of a rod or tube",
+            "Diameter of a disc or ring or, with a length, of a rod or tube",
             example="800 mm",
             plausible="0.01 to 10000",
         ),
-        _DIMENSION("inner_diameter", "Of a ring or tube", example="700 mm", plausible="0.01 to 10000"),
+        _DIMENSION(
+            "inner_diameter", "Inner diameter of a ring or tube", example="700 mm", plausible="0.01 to 10000"
+        ),
         _DIMENSION(
             "length",
-            "Of a rectangle, rod or tube; or alone, for a price per length",
+            "Length of a rectangle, rod or tube, or of a part that is priced by length",
             example="900 mm",
             plausible="0.5 to 1000000",
         ),
-        _DIMENSION("width", "Of a rectangle", example="600 mm", plausible="0.1 to 10000"),
+        _DIMENSION("width", "Width of a rectangle", example="600 mm", plausible="0.1 to 10000"),
         number(
             "thickness", "Thickness of one piece", "m", "180 µm", "0.0000001 to 450 mm", replaces=("loading",)
         ),

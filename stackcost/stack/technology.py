@@ -14,3 +14,8 @@ _SYNONYMS = {
 def technology_key(technology: str) -> str:
     """A technology as it is matched: ae, pem or soec for their other names too."""
     return _SYNONYMS.get(key(technology), key(technology))
+
+
+def technology_name(technology: str) -> str:
+    """As a sentence has it."""
+    return {"ae": "alkaline", "pem": "PEM", "soec": "SOEC"}.get(technology_key(technology), technology)

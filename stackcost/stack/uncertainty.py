@@ -185,6 +185,17 @@ def left_out(
 
     Unlisted hardware is a share of the rest, so it has a range as far as the rest has.
     """
+    varied = list(varied)
+    whole = costing.per_stack["materials"] if "allowance" in varied else costing.sums.listed
+    for item, cost in without_range(costing, spreads, varied):
+        if (share := float(share_of(cost, whole))) > 0:
+            yield item.row.text("part"), share
+
+
+def without_range(
+    costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]
+) -> Iterator[tuple[Item, Number]]:
+    """Each part, with as much of its cost per stack as none of the varied parameters gives a range."""
     bill, names = costing.bill, costing.design.inputs.names
     by_material: dict[int, list[int]] = {}
     for item in bill.items:
@@ -200,10 +211,6 @@ def left_out(
             return Reach(by_material.get(id(material), ()) if material else ())
         return Reach()
 
-    varied = list(varied)
     reaches = (spreads[name].reach if name in spreads else reach(names.find(name)) for name in varied)
     factors = Factors(bill, ((each, -1.0) for each in reaches))
-    whole = costing.per_stack["materials"] if "allowance" in varied else costing.sums.listed
-    for item in bill.items:
-        if (share := float(share_of(factors.cost(item.position, item.cost, item.unsold), whole))) > 0:
-            yield item.row.text("part"), share
+    return ((item, factors.cost(item.position, item.cost, item.unsold)) for item in bill.items)

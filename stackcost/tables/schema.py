@@ -157,7 +157,7 @@ class Table:
         return next(iter(self.fields.values()))
 
 
-BASIS = Field("basis", "How far to trust the row", choices=BASES)
+BASIS = Field("basis", "Where the figure stands, from a supplier's quotation to an assumption", choices=BASES)
 SOURCE = Field("source", "Where the figures come from", aliases=("quelle",))
 UNIT = Field(
     "unit",
@@ -196,7 +196,7 @@ COMMON_PARAMETERS = by_name(
     year("price_year", "Price year of the book's figures, where they state none, and of the results"),
     Field(
         "index",
-        "What moves equipment and material prices between years",
+        "The cost index that moves equipment and material prices between years",
         default="cepci",
         choices=("cepci", "hicp"),
     ),

@@ -11,11 +11,14 @@ from stackcost.tables.builtin import DATA, built_in
 TABLE = DATA / "studies" / "reference" / "published.csv"
 
 
-def test_every_figure_is_within_its_tolerance_and_arnold_is_not_checked_on_synthetic_weather(run):
+def test_every_figure_is_within_its_tolerance_and_none_is_checked_on_synthetic_weather(run):
     checks = run("validate", "--json").data["checks"]
     assert len(checks) == len(TABLE.read_text(encoding="utf-8").splitlines()) - 1
     assert {check["status"] for check in checks} == {"reproduced", "calibrated", "differs", "not checked"}
-    assert all((check["status"] == "not checked") == check["paper"].startswith("Arnold") for check in checks)
+    assert all(
+        (check["status"] == "not checked") == check["paper"].startswith(("Arnold", "H2Integrate"))
+        for check in checks
+    )
     assert all(check["note"] for check in checks if check["status"] != "reproduced")
 
 

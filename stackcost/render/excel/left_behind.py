@@ -55,7 +55,7 @@ def warn_of_left_behind(sheets: Sheets, tables: Collection[str], file: str, log:
             f"{some(formulas, _MOST_NAMED)}."
         )
     if entries:
-        log.warn(f"These cells are no inputs, and are not carried over: {some(entries, _MOST_NAMED)}.")
+        log.warn(f"These cells are not inputs, and are not carried over: {some(entries, _MOST_NAMED)}.")
 
 
 def _is_ours(name: str, sheets: Sheets) -> bool:

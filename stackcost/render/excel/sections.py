@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from itertools import takewhile
 
-from stackcost.render.document import Chart, Document, ResultTable, Section, Style, shown
+from stackcost.render.document import Chart, Document, ResultTable, Section, Style, TableValue, shown
 from stackcost.render.excel.book import ExcelBook, Sheet, figures_format, height_of, put
 from stackcost.render.excel.charts import Charts, height_of_chart
 
@@ -30,9 +30,14 @@ def write_document(book: ExcelBook, document: Document) -> Charts:
     charts = Charts(book)
     for section in document.sections:
         if section is document.sections[0]:
-            opening = [(line, "text" if index else "answer") for index, line in enumerate(document.answer)]
+            opening = [(document.subtitle, "note")] * bool(document.subtitle)
+            opening += [(line, "text" if index else "answer") for index, line in enumerate(document.answer)]
             opening += [(line, "warning") for line in document.warnings]
             write_section(book, charts, "Summary", document.title, opening, section)
+            if document.has_cover:
+                sheet = book.workbook.get_worksheet_by_name("Summary")
+                sheet.set_h_pagebreaks([])
+                sheet.fit_to_pages(1, 1)
         else:
             write_section(book, charts, section.title, section.title, [], section)
     return charts
@@ -117,8 +122,7 @@ def _write_table(book: ExcelBook, sheet: Sheet, row: int, table: ResultTable, wi
         for index, (value, column) in enumerate(zip(values, table.columns, strict=True)):
             wraps = isinstance(value, str) and len(value) > widths[index] - 2
             height = max(height, height_of(value, widths[index] - 3) if wraps else 0)
-            numeric = column.style == "number" and not isinstance(value, str | None)
-            number_format = figures_format(value) if numeric else _FORMATS.get(column.style, "General")
+            number_format = _number_format(value, column.style)
             look = book.look(
                 "strong" if number in table.strong else "cell",
                 number_format,
@@ -128,3 +132,12 @@ def _write_table(book: ExcelBook, sheet: Sheet, row: int, table: ResultTable, wi
             put(sheet, row + 2 + number, index, value, look)
         if height:
             sheet.set_row(row + 2 + number, height)
+
+
+def _number_format(value: TableValue, style: Style) -> str:
+    if style not in ("number", "amount") or isinstance(value, str | None):
+        return _FORMATS.get(style, "General")
+    if style == "number" or not 1e-5 <= abs(value) < 1e15:
+        return figures_format(value)
+    decimals = len(shown(value, style).partition(".")[2])
+    return f"#,##0.{'0' * decimals}".rstrip(".")

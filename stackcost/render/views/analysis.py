@@ -217,7 +217,13 @@ def target_document(result: Target) -> Document:
         ["now", result.present_value, result.base],
         [result.status, result.value, result.achieved],
     ]
-    section = Section("Target", (), [ResultTable(f"Target: {shown(result.target)} {unit}", columns, rows)])
+    labels = [
+        f"{row[0]}: {result.parameter} {shown(row[1], 'amount') or 'not stated'} {result.unit}".strip()
+        for row in rows
+    ]
+    chart = Bars(f"{result.name}: {name}", unit, labels, {name: [result.base, result.achieved]})
+    table = ResultTable(f"Target: {shown(result.target)} {unit}", columns, rows)
+    section = Section("Target", (), [table], [chart] if math.isfinite(result.base) else [])
     return Document(f"{result.name}: goal seek", [answer], [section], result.warnings)
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from typing import Any
 
+from stackcost.learning.result import Learning
 from stackcost.model.inputs import Parameter
 from stackcost.render.document import ResultTable, Section
 from stackcost.render.report import Findings
@@ -16,27 +16,34 @@ from stackcost.tables import schema
 from stackcost.tables.values import Row, Value
 from stackcost.units.numbers import brief
 
-_COLUMNS = ("of", "input", "value", "basis", "source")
+_COLUMNS = ("input", "value", "basis", "source")
 
 
-def assumptions(found: Mapping[str, Findings]) -> list[Section]:
-    rows: list[Sequence[Any]] = []
+def assumptions(found: Mapping[str, Findings], roadmap: Learning | None = None) -> list[Section]:
+    groups: dict[str, list[Sequence[str]]] = {}
     prices: dict[tuple[str, ...], None] = {}
     for name, each in found.items():
-        costing = costing_of(each.cost)
-        tables = costing.design.inputs.tables
-        rows += ([name, *line] for line in _settings(each.parameters))
-        rows += ([name, *_line(row, PARTS)] for row in tables[PARTS])
-        rows += ([name, *_line(row, PROCESS)] for row in (tables[PROCESS] if each.volume else ()))
+        costing, of = costing_of(each.cost), f" of {name}" * (len(found) > 1)
+        tables, has_process = costing.design.inputs.tables, each.volume or each.cost.steps
+        groups[f"The stack {name}"] = list(_settings(each.parameters))
+        groups[f"Parts{of}"] = [_line(row, PARTS) for row in tables[PARTS]]
+        groups[f"Process steps{of}"] = [_line(row, PROCESS) for row in tables[PROCESS] if has_process]
         used = (step.row for item in costing.items if item.material for step in item.material.breaks)
-        prices |= dict.fromkeys(("prices", *_line(row, PRICES)) for row in used)
-    rows += prices
-    for model in {each.lcoh.study: study_of(each.lcoh) for each in found.values() if each.lcoh}.values():
+        prices |= dict.fromkeys(tuple(_line(row, PRICES)) for row in used)
+    groups["Material prices"] = list(prices)
+    for result in filter(None, (*(each.lcoh for each in found.values()), roadmap)):
+        inputs = study_of(result).inputs
         stated = [
-            Parameter(name, model.fields[name], value) for name, value in model.inputs.settings.values.items()
+            Parameter(name, inputs.fields[name], value) for name, value in inputs.settings.values.items()
         ]
-        rows += ([f"study {model.name}", *line] for line in _settings(stated))
-    return [Section("Assumptions", (), [ResultTable("Every input", _COLUMNS, rows, in_terminal=False)])]
+        rows = (_line(row, table) for table in inputs.tables for row in inputs.tables[table])
+        groups[f"The study {inputs.name}"] = [*_settings(stated), *rows]
+    listed = [
+        ResultTable(title, _COLUMNS, rows, in_terminal=False, widths=(23, 34, 11, 32))
+        for title, rows in groups.items()
+        if rows
+    ]
+    return [Section("Assumptions", (), listed, is_appendix=True)]
 
 
 def _settings(parameters: Sequence[Parameter]) -> Iterator[list[str]]:
@@ -58,7 +65,8 @@ def _line(row: Row, table: schema.Table) -> list[str]:
         if name in row and not field.helper and name not in (table.label.name, "component", "basis", "source")
     ]
     values: Iterator[str] = (
-        ("" if name in ("material", "price") else f"{name} ") + _stated(row[name]) for name in names
+        ("" if name in ("material", "price") else f"{name.replace('_', ' ')} ") + _stated(row[name])
+        for name in names
     )
     values = chain(values, (f"{header} {text}" for header, text in row.notes.items()))
     return [row.text(table.label.name), ", ".join(values), row.text("basis", "assumed"), row.text("source")]

@@ -31,8 +31,8 @@ def parts_table(result: StackCost) -> ResultTable:
     ]
     columns: list[Column | str] = [
         "part",
-        "bought",
-        "",
+        Column("bought", "amount"),
+        "unit",
         f"{money}/kW" if power else str(money),
         SHARE,
         "basis",
@@ -65,7 +65,7 @@ def assemblies_table(result: StackCost) -> ResultTable:
                 [name + " (bought)" * (not tree.is_opened(use.row)), *figures, row.text("part_number")]
             )
     costs = [f"{money}/stack", *([f"{money}/kW"] if result.power_kw else [])]
-    columns: list[Column | str] = ["assembly", Column("pieces", "exact"), *costs, SHARE, "part number"]
+    columns: list[Column | str] = ["assembly", Column("pieces", "amount"), *costs, SHARE, "part number"]
     title = "Materials by assembly" + (f", down to level {deepest}" if deepest else "")
     if any(row[-1] for row in rows):
         return ResultTable(title, columns, rows, optional=1)
@@ -85,26 +85,47 @@ def make_or_buy_table(result: StackCost) -> ResultTable:
         ]
         for each in ranked[:_MOST_PARTS]
     ]
-    scope = "materials and steps" if result.factory else "materials only, as the method is not bottom-up"
-    title = f"Make or buy [{money_of(result)}/stack]; making is {scope}"
-    columns = ["part", "make", "buy", "costed as", "cheaper", "part number"]
+    title = f"Make or buy [{money_of(result)}/stack]"
+    columns = [
+        "part",
+        "make, with its steps" if result.factory else "make, materials only",
+        "buy",
+        "costed as",
+        "cheaper",
+        "part number",
+    ]
     if any(row[-1] for row in rows):
         return ResultTable(title, columns, rows, optional=1)
     return ResultTable(title, columns[:-1], [row[:-1] for row in rows])
 
 
-def changes_section(result: Comparison) -> Section:
+def changes_section(result: Comparison, most: int | None = None) -> Section:
+    """The changes past the ``most`` largest are one row."""
     first, last = result.designs[0].design, result.designs[-1].design
     if not result.changes:
         return Section("Changes", [f"No part costs more or less in {last} than in {first}."])
     ranked = sorted(result.changes, key=lambda each: -abs(float(each.change)))
     rows: list[list[Any]] = [list(each[:5]) for each in ranked]
     total = ["materials", "", *(sum(row[index] for row in rows) for index in (2, 3, 4))]
+    if most and len(rest := rows[most:]) > 1:
+        rows[most:] = [
+            [plural(len(rest), "other part"), "", *(sum(row[at] for row in rest) for at in (2, 3, 4))]
+        ]
+        ranked = ranked[:most]
     title = with_unit(f"Parts changed from {first} to {last}", f"{money_of(result)}/stack")
     columns: list[Column | str] = ["part", "status", "by amount", "by price", "change"]
-    table = _with_details(title, columns, [total, *rows], [None, *ranked], strong={0})
+    has_total = len(rows) > 1
+    table = _with_details(
+        title,
+        columns,
+        [total, *rows][1 - has_total :],
+        [None, *ranked][1 - has_total :],
+        strong=range(has_total),
+    )
     return Section(
-        "Changes", [f"A change by amount is at the prices of {first}. That by price is the rest."], [table]
+        "Changes",
+        [f"A change by amount is valued at the prices of {first}. The change by price is the rest."],
+        [table],
     )
 
 

@@ -30,6 +30,7 @@ from stackcost.units.unit import Measure, parse_unit
 _WEEK = 168.0  # h
 _MOST_BANDS, _MOST_LINES = 8, 6  # of a chart, beyond which stacks are grouped or picked
 _POINTS_A_YEAR = 24
+_KINDS = {"onshore": "onshore wind", "offshore": "offshore wind"}
 _SIZES = np.linspace(0.05, 1, 39)  # as shares of the farm's capacity
 
 
@@ -39,10 +40,12 @@ def farm_of(result: HydrogenCost) -> FarmModel:
     return model
 
 
-def size_of(result: HydrogenCost) -> str:
+def sources_of(result: HydrogenCost) -> str:
     model = farm_of(result)
-    sources = (f"{brief(each.capacity / 1000, 4)} MW of {each.name}" for each in model.run(model.base).farm)
-    return f"{brief(float(result.capacity_kw or 0) / 1000, 4)} MW, on {' and '.join(sources)}"
+    farm = model.run(model.base).farm
+    return " and ".join(
+        f"{shown(each.capacity / 1000, 'amount')} MW of {_KINDS.get(each.name, each.name)}" for each in farm
+    )
 
 
 def duty_answer(operation: Operation) -> Iterator[str]:

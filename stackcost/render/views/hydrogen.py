@@ -33,6 +33,7 @@ from stackcost.render.document import (
 )
 from stackcost.render.views import farm
 from stackcost.stack.study import study_of
+from stackcost.stack.technology import technology_name
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR, Measure, parse_unit
 
@@ -41,27 +42,16 @@ _SYNTHETIC = "The weather is synthetic."
 
 
 def lcoh_document(result: HydrogenCost) -> Document:
-    money = money_of(result)
-    title = result.study + (f" with the stack {result.design}" if result.design else "")
-    answer = list(_answer(result))
-    parts = {label_of(name): float(cost) for name, cost in result.breakdown.items() if cost}
-    plant: list[tuple[str, Number, str]] = [
-        (line.label, getattr(result, line) * line.shown_in[1], in_money(line.shown_in[0], money))
-        for line in PLANT_FIGURES
+    money, answer, bars = money_of(result), list(_answer(result)), lcoh_bars(result)
+    title = _title(result)
+    replaced: list[Column | str] = [
+        Column("after years", "amount"),
+        f"{money}/kW",
+        Column("life [h]", "whole"),
     ]
-    for name, efficiency in (("system", result.system_efficiency), ("stack", result.stack_efficiency or {})):
-        plant += [
-            (f"{name} efficiency when new", 100 * value, f"% of the {basis.upper()}")
-            for basis, value in efficiency.items()
-        ]
-    replaced: list[Column | str] = ["after years", f"{money}/kW", Column("life [h]", "whole")]
-    tables = [
-        _breakdown(result.breakdown, f"{money}/kg"),
-        ResultTable("Plant, by electrical input", ["", "value", "unit"], plant),
-        ResultTable("Stack replacements", replaced, result.replacements),
-    ]
-    tables = tables[:-1] if result.operation else tables  # the duty has them by stack
-    bars = Bars(f"LCOH of {title}", f"{money}/kg", list(parts), {"cost": list(parts.values())})
+    tables = [_breakdown(result.breakdown, f"{money}/kg"), plant_table(result)]
+    if not result.operation:  # whose duty has them by stack
+        tables.append(ResultTable("Stack replacements", replaced, result.replacements))
     curves = farm.against_size if result.operation else _against_load
     charts = LazyCharts(lambda: [bars, *curves(result)])
     sections = [Section("LCOH", (), [table for table in tables if table.rows], charts)]
@@ -71,29 +61,72 @@ def lcoh_document(result: HydrogenCost) -> Document:
     )
 
 
+def _title(result: HydrogenCost) -> str:
+    return f"Cost of hydrogen in {result.study}" + (
+        f", with the stack {result.design}" if result.design else ""
+    )
+
+
+def lcoh_bars(result: HydrogenCost) -> Bars:
+    parts = {label_of(name): float(cost) for name, cost in result.breakdown.items() if cost}
+    title = _title(result)
+    return Bars(title, f"{money_of(result)}/kg", list(parts), {"cost": list(parts.values())})
+
+
+def plant_table(result: HydrogenCost) -> ResultTable:
+    rows: list[tuple[str, Number, str]] = [
+        (line.label, getattr(result, line) * line.shown_in[1], in_money(line.shown_in[0], money_of(result)))
+        for line in PLANT_FIGURES
+    ]
+    for name, efficiency in (("system", result.system_efficiency), ("stack", result.stack_efficiency)):
+        if efficiency:
+            unit = f"% of the LHV, or {100 * efficiency['hhv']:.1f} % of the HHV"
+            rows.append((f"{name} efficiency when new", round(100 * float(efficiency["lhv"]), 1), unit))
+    return ResultTable(
+        "The plant; a kW is its electrical input", ["", Column("value", "amount"), "unit"], rows
+    )
+
+
+def hydrogen_sentence(result: HydrogenCost, stack: str | None, other: HydrogenCost | None = None) -> str:
+    """``other`` is the same result in other money."""
+    model = study_of(result)
+    also = f" ({shown(other.lcoh)} {money_of(other)}/kg)" if other else ""
+    taxed = " after tax" if "tax_rate" in financed_by(model.base) else ""
+    size = f"{shown(result.capacity_kw / 1000, 'amount')} MW" if result.capacity_kw else ""
+    plant = " ".join(filter(None, (size, technology_name(model.inputs.text("technology")), "plant")))
+    plant += f" on {farm.sources_of(result)}" if result.operation else ""
+    return (
+        f"Hydrogen costs {shown(result.lcoh)} "
+        f"{money_of(result)}/kg{also}{taxed}{f' with {stack}' if stack else ''} "
+        f"in the {plant} ({result.study})."
+    )
+
+
 def _answer(result: HydrogenCost) -> Iterator[str]:
     money, model = money_of(result), study_of(result)
-    accounting = "annuity" if result.accounting == "annuity" else "cash flow"
-    taxed = ", after tax" if "tax_rate" in financed_by(model.base) else ""
-    yield f"LCOH: {shown(result.lcoh)} {money}/kg, by {accounting}{taxed}."
-    if result.design and model.inputs.text("name") and not result.operation:
-        yield f"The plant is {result.study}: {model.inputs.text('name')}."
+    yield hydrogen_sentence(result, result.design)
+    accounting = "with capital as an annuity" if result.accounting == "annuity" else "by discounted cash flow"
+    yield f"That is its levelised cost (LCOH), {accounting}."
     if result.operation:
-        yield f"The plant has {farm.size_of(result)}."
         yield from farm.duty_answer(result.operation)
     if result.npv is not None:
-        yield f"NPV: {shown(result.npv)} {money}."
+        price = f"{shown(model.base.numbers['hydrogen_price'])} {money}/kg"
+        yield f"At a selling price of {price}, the NPV is {shown(result.npv)} {money}."
     if result.irr is not None or result.npv is not None:
-        payback = "never" if result.payback_years is None else f"after {result.payback_years:.1f} years"
+        years = result.payback_years
+        payback = "never pays back" if years is None else f"pays back after {years:.1f} years"
         nominal = (
-            f" real, {shown(result.nominal_irr, 'share')} nominal" if result.nominal_irr != result.irr else ""
+            f" real, or {shown(result.nominal_irr, 'share')} nominal"
+            if result.nominal_irr != result.irr
+            else ""
         )
-        yield f"IRR: {shown(result.irr, 'share') or 'none'}{nominal}. Payback: {payback}."
+        irr = "There is no IRR" if result.irr is None else f"The IRR is {shown(result.irr, 'share')}{nominal}"
+        yield f"{irr}, and the investment {payback}."
     elif financed_by(model.base) and "hydrogen_price" not in model.inputs:
         rate = shown(model.base.numbers["discount_rate"], "share")
-        yield f"At that price the owners' real IRR is their {rate}. Give a hydrogen_price for another."
+        yield f"At that price the owners earn their {rate}, real. For NPV and IRR, give a hydrogen_price."
     if result.lowest_dscr is not None:
-        yield f"Lowest DSCR: {float(result.lowest_dscr):.2f}."
+        yield f"The lowest debt service cover (DSCR) is {float(result.lowest_dscr):.2f}."
 
 
 def _owners(result: HydrogenCost) -> list[Section]:
@@ -135,7 +168,7 @@ def _breakdown(parts: Mapping[str, Number], unit: str) -> ResultTable:
     total = sum(parts.values())
     lines = [(name, cost) for name, cost in (*parts.items(), (LCOH, total)) if cost]
     rows = [[label_of(name), cost, cost / total if total else None] for name, cost in lines]
-    return ResultTable("Parts of the LCOH", ["part", unit, SHARE], rows, {len(rows) - 1})
+    return ResultTable("Breakdown of the LCOH", ["part", unit, SHARE], rows, {len(rows) - 1})
 
 
 def _against_load(result: HydrogenCost) -> list[Chart]:
@@ -163,7 +196,14 @@ def _against_load(result: HydrogenCost) -> list[Chart]:
     if lines:
         charts += [LineChart("LCOH against capacity factor", x_label, f"LCOH [{unit}]", lines, stacked=True)]
     if steps := [line for line in lines if line.name == REPLACEMENTS.label]:
-        charts += [LineChart("Each further stack is a step", x_label, f"replacements [{unit}]", steps)]
+        charts += [
+            LineChart(
+                "Replacement cost, which steps up with each further stack",
+                x_label,
+                f"replacements [{unit}]",
+                steps,
+            )
+        ]
     return charts
 
 
@@ -207,7 +247,7 @@ def _years(result: ReplacementPlan) -> Section:
     table = ResultTable("By year", [Column("year", "whole"), *costs, *booked], rows, {result.best.years - 1})
     gap = max(year.gap for year in result.years)
     return Section(
-        "Years", [f"Each year's supply cost is proven least to within {gap:.0e} of itself."], [table]
+        "Years", [f"No supply is cheaper than each year's by more than a share of {gap:.0e}."], [table]
     )
 
 

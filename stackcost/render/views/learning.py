@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stackcost.learning.experience import Experience
+from stackcost.learning.experience import KW_PER_GW, Experience
 from stackcost.learning.fit import CONFIDENCE
-from stackcost.learning.result import CURVE_FIGURES, KW_PER_GW, Learning, curves_of, fit_of
+from stackcost.learning.result import CURVE_FIGURES, Learning, curves_of, fit_of
 from stackcost.learning.system import Observed, SystemCost
 from stackcost.learning.trajectory import COLUMNS
 from stackcost.model.lines import Line, in_money
@@ -29,6 +29,7 @@ from stackcost.render.views.stack import KW_BASIS
 from stackcost.units.money import Money
 
 _BILLION = 1e9
+_ITEM_LABELS = {"balance of plant": "other plant equipment"}  # since here that name stands for all the items
 _SPEND = "Spend is all that is paid for the added capacity. Buydown is the part above the target cost."
 
 
@@ -56,12 +57,16 @@ def learning_document(result: Learning) -> Document:
         answer.append(f"System cost from the design: {cost} {money}/kW.")
         chart = system_chart({"this design": system}, result.observed, money)
         sections.append(Section("System cost", (), [_system(system, money)], [chart]))
-    observed = observed_table(result.observed, money)
-    sections.append(Section("Observed prices", [observed_sources(result.observed)], [observed]))
+    if result.observed:
+        observed = observed_table(result.observed, money)
+        sections.append(Section("Observed prices", [observed_sources(result.observed)], [observed]))
+    if result.roadmap:
+        answer.append(roadmap_sentence(result))
+        sections.append(roadmap_section(result))
     records = []
     if result.trajectory:
         first, last = result.trajectory[0], result.trajectory[-1]
-        if "system_cost" in first:
+        if "system_cost" in first and not result.roadmap:
             answer.append(
                 f"System cost goes from {shown(first['system_cost'])} in {first['year']} to "
                 f"{shown(last['system_cost'])} {money}/kW in {last['year']}."
@@ -73,6 +78,46 @@ def learning_document(result: Learning) -> Document:
     return Document(result.study, answer, sections, result.warnings, KW_BASIS, records)
 
 
+def roadmap_sentence(result: Learning) -> str:
+    first, last, unit = result.roadmap[0], result.roadmap[-1], f"{money_of(result)}/kW"
+    system = (
+        ""
+        if last.system_cost is None
+        else f", and the system from {shown(first.system_cost)} to {shown(last.system_cost)}"
+    )
+    return (
+        f"From {first.year} to {last.year} the stack goes from {shown(first.stack_cost)} to "
+        f"{shown(last.stack_cost)} {unit}{system}."
+    )
+
+
+def roadmap_section(result: Learning) -> Section:
+    roadmap, unit = result.roadmap, f"{money_of(result)}/kW"
+    size, scale = ("MW", 1000) if roadmap[-1].capacity_gw < 10 else ("GW", 1)
+    years, costs = [each.year for each in roadmap], {"stack": [float(each.stack_cost) for each in roadmap]}
+    if roadmap[0].system_cost is not None:
+        costs["system"] = [float(each.system_cost or 0) for each in roadmap]
+    columns: list[Column | str] = [
+        Column("year", "year"),
+        Column(f"built so far [{size}]", "amount"),
+        *(f"{n} [{unit}]" for n in costs),
+    ]
+    rows = list(zip(years, (scale * each.capacity_gw for each in roadmap), *costs.values(), strict=True))
+    rate = result.learning_rate if result.stack_learning_rate is None else result.stack_learning_rate
+    start = shown(scale * (result.initial_capacity_gw or 0), "amount")
+    doubling = (
+        f"From {start} {size} on, each doubling of all that has been built takes {shown(rate, 'share')}"
+    )
+    text = (
+        f"{doubling} off the stack's cost above the floor."
+        if result.floor_cost
+        else f"{doubling} off the stack's whole cost, its metals included. A floor_cost would limit that."
+    )
+    lines = [ChartLine(name, years, each) for name, each in costs.items()]
+    chart = LineChart("Cost-down roadmap", "year", f"cost [{unit}]", lines)
+    return Section("Roadmap", [text], [ResultTable("Cost by year", columns, rows)], [chart])
+
+
 def target_sentence(result: Learning) -> str:
     money = money_of(result)
     rates = f"a learning rate of {shown(result.learning_rate, 'share')}"
@@ -80,7 +125,7 @@ def target_sentence(result: Learning) -> str:
         stack, rest = (
             shown(rate, "share") for rate in (result.stack_learning_rate, result.rest_learning_rate)
         )
-        rates = f"learning rates of {stack} for the stack and {rest} for the rest"
+        rates = f"learning rates of {stack} for the stack and {rest} for the balance of plant"
     opening = f"At {rates}, {shown(result.target_cost)} {money}/kW is"
     if not np.isfinite(result.capacity_gw or np.inf):
         return f"{opening} never reached."
@@ -90,8 +135,8 @@ def target_sentence(result: Learning) -> str:
 
 
 def observed_table(observed: Sequence[Observed], money: Money) -> ResultTable:
-    rows = [each[:3] for each in observed]
-    return ResultTable(f"What real systems cost [{money}/kW]", ["project", "from", "to"], rows)
+    rows = [[each.what, each.low, each.high if each.high != each.low else None] for each in observed]
+    return ResultTable(f"What real systems cost [{money}/kW]", ["project", "cost", Column("up to")], rows)
 
 
 def observed_sources(observed: Sequence[Observed]) -> str:
@@ -104,7 +149,7 @@ def system_chart(systems: dict[str, SystemCost], observed: Sequence[Observed], m
     blank, unobserved = [0.0] * len(observed), [0.0] * len(known)
     series = {
         "stack": [float(system.stack) for system in known.values()] + blank,
-        "rest of system": [float(sum(system.items.values())) for system in known.values()] + blank,
+        "balance of plant": [float(sum(system.items.values())) for system in known.values()] + blank,
         "observed, lowest": unobserved + [each.low for each in observed],
         "up to the highest": unobserved + [each.high - each.low for each in observed],
     }
@@ -123,7 +168,9 @@ def _rates(result: Learning) -> ResultTable:
         unit, scale = line.shown_in
         rows.append([with_unit(label, in_money(unit, money)), *(rate[line] * scale for rate in result.rates)])
     columns = ["learning rate", *(_rate_label(curve) for curve in curves_of(result).values())]
-    start = f"From {shown(result.initial_cost)} {money}/kW at {shown(result.initial_capacity_gw)} GW"
+    start = (
+        f"From {shown(result.initial_cost)} {money}/kW at {shown(result.initial_capacity_gw, 'amount')} GW"
+    )
     return ResultTable(start, columns, rows)
 
 
@@ -147,7 +194,7 @@ def _curves(result: Learning) -> list[Chart]:
     band = (line(f"{low} to {high}", curves[0]), line("", curves[-1])) if low != high else None
     if reached:
         lines.append(ChartLine("target", [result.capacity_gw], [float(result.target_cost or 0)], "mark"))
-    labels = "cumulative capacity [GW]", f"system cost [{money}/kW]"
+    labels = "cumulative capacity [GW]", f"{'system' if result.observed else 'stack'} cost [{money}/kW]"
     charts: list[Chart] = [LineChart("Experience curve", *labels, lines, band, log_x=True, log_y=True)]
     if reached and (learning := [curve for curve in curves if curve.learning_rate > 0.01]):
         lowest = max(0.65 * float(result.target_cost or 0), floor + 0.05 * (cost - floor))
@@ -177,11 +224,11 @@ def _fit_section(result: Learning, against: str, points: list[dict[str, float]])
 def _system(system: SystemCost, money: Money) -> ResultTable:
     totals = {
         f"itemised system, of which the stack is {shown(system.stack_share, 'share')}": system.itemised,
-        f"stack over a stack share of {shown(system.assumed_stack_share, 'share')}": system.by_share,
+        f"system cost if the stack's share is {shown(system.assumed_stack_share, 'share')}": system.by_share,
     }
     rows = [
         ("stack", system.stack),
-        *system.items.items(),
+        *((_ITEM_LABELS.get(name, name), cost) for name, cost in system.items.items()),
         *(row for row in totals.items() if row[1] is not None),
     ]
     return ResultTable("System cost", ["item", f"{money}/kW"], rows, range(1 + len(system.items), len(rows)))
@@ -196,7 +243,7 @@ def _trajectory(result: Learning, headers: dict[Line, str]) -> Section:
         name: [float(row[name]) for row in result.trajectory] for name in headers if name != "year"
     }
     charts: list[Chart] = []
-    if costs := series.get("system_cost"):
+    if (costs := series.get("system_cost")) and not result.roadmap:
         lines = [ChartLine("system", years, costs)]
         if shares := series.get("stack_share"):
             lines.append(ChartLine("stack", years, list(np.multiply(costs, shares))))
@@ -205,4 +252,5 @@ def _trajectory(result: Learning, headers: dict[Line, str]) -> Section:
         lines = [ChartLine("stack life", years, lives)]
         charts.append(LineChart("Stack life by year", "year", "stack life [h]", lines))
     rows = [[row[name] for name in headers] for row in result.trajectory]
-    return Section("Trajectory", (), [ResultTable(f"{years[0]} to {years[-1]}", columns, rows)], charts)
+    table = ResultTable(f"{years[0]} to {years[-1]}", columns, rows, in_terminal=not result.roadmap)
+    return Section("Trajectory", (), [table], charts)

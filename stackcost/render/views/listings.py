@@ -1,9 +1,15 @@
-"""The built-in names, a book's parameters, and a workbook that was written."""
+"""The built-in names, a book's parameters, a workbook that was written, and an export."""
 
 from __future__ import annotations
 
-from stackcost.render.document import Document, ResultTable, Section, shown
+from typing import TYPE_CHECKING
+
+from stackcost.model.result import money_of
+from stackcost.render.document import Bars, Column, Document, ResultTable, Section, shown, with_unit
 from stackcost.render.listings import Catalogue, Setting, Written
+
+if TYPE_CHECKING:
+    from stackcost.render.exports import Export
 
 
 def catalogue_document(result: Catalogue) -> Document:
@@ -25,7 +31,11 @@ def catalogue_document(result: Catalogue) -> Document:
 def written_document(result: Written) -> Document:
     answer = f"Change it in Excel, then run: stackcost {result.command} {result.file}"
     if not result.templates:
-        return Document("A workbook to edit", [answer], [], result.warnings)
+        hints = [
+            "For a full estimate, fill in what it still lacks:",
+            *(f"- {hint}" for hint in result.to_add),
+        ]
+        return Document("A workbook to edit", [answer, *hints * bool(result.to_add)], [], result.warnings)
     other = "ae-baseline" if result.source.startswith("pem") else "pem-baseline"
     start = (
         f"It starts from the template {result.source}. For another, add --from NAME, such as --from {other}."
@@ -33,6 +43,28 @@ def written_document(result: Written) -> Document:
     table = ResultTable("Templates", ["name", "what it is"], list(result.templates.items()))
     return Document(
         "A workbook to edit", [answer, start], [Section("Templates", (), [table])], result.warnings
+    )
+
+
+def export_document(result: Export) -> Document:
+    first, unit = result.years[0], f"{money_of(result)}/kW"
+    headers = ["investment", "O&M a year", "replacements a year"]
+    columns: list[Column | str] = [
+        Column("year", "year"),
+        *(with_unit(name, unit) for name in headers),
+        Column("efficiency on the LHV", "share"),
+    ]
+    table = ResultTable("A plant that starts in each year", columns, [each[:5] for each in result.years])
+    labels = [shown(each.year, "year") or "the plant" for each in result.years]
+    chart = Bars(
+        "Investment by the first year",
+        unit,
+        labels,
+        {"investment": [each.investment for each in result.years]},
+    )
+    answer = [f"The investment is {shown(first.investment)} {unit}. The file's content is in .text."]
+    return Document(
+        f"Input for {result.tool}", answer, [Section("Figures", (), [table], [chart])], result.warnings
     )
 
 

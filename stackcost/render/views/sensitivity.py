@@ -34,12 +34,13 @@ _OF_THE_REST = (
     "The last bar holds the smaller ones, as the root of the sum of their squares. --json and a CSV file "
     "list each."
 )
+_COSTS = ("total", "direct")
 _CURVE = np.concatenate(([0.1], np.arange(1, 100), [99.9]))  # percentiles
 
 
 def sensitivity_document(result: Sensitivity) -> Document:
     name, unit = label_of(result.metric), result.unit
-    answer = [f"Base {name}: {shown(result.base)} {unit}."]
+    answer = [f"The base {name}{' cost' * (name in _COSTS)} is {shown(result.base)} {unit}."]
     if result.tornado:
         widest = result.tornado[0]
         answer.append(f"{widest.parameter} moves it most, from {shown(widest.low)} to {shown(widest.high)}.")
@@ -49,7 +50,9 @@ def sensitivity_document(result: Sensitivity) -> Document:
         [Section("Tornado", text, [tornado_table(result)], charts)],
         caption_of(result.warnings),
     )
-    if samples := result.samples:
+    if result.samples and not result.tornado and np.ptp(result.samples.draws) == 0:
+        answer.append("There is no P80 or contingency yet, since no input has a range.")
+    elif samples := result.samples:
         answer += [band_sentence(samples, unit), *coverage_sentences(result, samples)]
         caption = " ".join((*coverage_sentences(result, samples), caption)).strip()
         sections.append(_samples_section(result, samples))
@@ -77,7 +80,7 @@ def band_sentence(samples: Samples, unit: str) -> str:
     contingency = (
         f"which takes a contingency of {shown(samples.contingency)} on the base"
         if samples.contingency >= 0
-        else f"{shown(-samples.contingency)} below the base, which so needs no contingency"
+        else f"{shown(-samples.contingency)} below the base, so no contingency is needed"
     )
     return (
         f"80 % of {samples.n:,} samples lie from {shown(samples.p10)} (P10) to {shown(samples.p90)} {unit} "
@@ -101,9 +104,16 @@ def coverage_sentences(result: Sensitivity, samples: Samples) -> Iterator[str]:
 def _samples_section(result: Sensitivity, samples: Samples) -> Section:
     label = with_unit(label_of(result.metric), result.unit)
     marks = {"P10": samples.p10, "P50": samples.p50, "P80": samples.p80, "P90": samples.p90}
-    figures = {"mean": samples.mean, "deviation": samples.std, "P5": samples.p5, **marks, "P95": samples.p95}
+    figures = {
+        "mean": samples.mean,
+        "standard deviation": samples.std,
+        "P5": samples.p5,
+        **marks,
+        "P95": samples.p95,
+    }
     title = with_unit(f"Monte Carlo, seed {samples.seed}", result.unit)
-    table = ResultTable(title, [*figures, "contingency"], [[*figures.values(), samples.contingency]])
+    rows = [*figures.items(), ("contingency, P80 less the base", samples.contingency)]
+    table = ResultTable(title, ["figure", "value"], rows, {list(figures).index("P80")})
     edges, shares = samples.bin_edges.tolist(), samples.bin_shares.tolist()
     apart = {name: marks[name] for name in ("P10", "P50", "P90")}
     histogram = Histogram(f"{result.name}: {samples.n:,} samples", label, edges, shares, apart)
@@ -129,7 +139,8 @@ def _leading_bars(result: Sensitivity) -> list[tuple[str, str, float, float, flo
 
     count = _MOST_BARS - (len(result.tornado) > _MOST_BARS)
     rows = [
-        (b.parameter, _range(b, result.price_year), b.low, b.high, beside(b)) for b in result.tornado[:count]
+        (b.parameter, range_text(b, result.price_year), b.low, b.high, beside(b))
+        for b in result.tornado[:count]
     ]
     if rest := result.tornado[count:]:
         moves = np.nan_to_num(np.array([(bar.low, bar.high) for bar in rest]) - result.base)
@@ -153,14 +164,27 @@ def tornado_table(result: Sensitivity) -> ResultTable:
 def tornado_chart(result: Sensitivity) -> Tornado:
     names, spans, lows, highs, _ = zip(*_leading_bars(result), strict=True)
     ends = (np.where(np.isfinite(each), each, result.base).tolist() for each in (lows, highs))
-    labels = [f"{name} ({span})" if span else name for name, span in zip(names, spans, strict=True)]
+    labels = [
+        f"{_in_words(name)} ({span})" if span else name for name, span in zip(names, spans, strict=True)
+    ]
     return Tornado(
         f"{result.name}: what moves {label_of(result.metric)}", result.unit, result.base, labels, *ends
     )
 
 
-def _range(bar: Bar, year: int | None) -> str:
+def _in_words(parameter: str) -> str:
+    """For a chart. A table keeps the name that --set takes."""
+    owner, _, column = parameter.rpartition(".")
+    if column == "assumed_uncertainty":
+        return "all guessed parts together"
+    column = "cost" if column == "uncertainty" else column.replace("_", " ")
+    return f"{owner}: {column}" if owner else column
+
+
+def range_text(bar: Bar, year: int | None) -> str:
     """The price year is named only where it is not the result's."""
     scale, unit = (100, "%") if bar.is_share and not bar.unit else (1, bar.unit.replace(f" {year}", ""))
+    if bar.is_share and isinstance(bar.high_value, float) and bar.low_value == -bar.high_value:
+        return f"±{brief(scale * bar.high_value, 4)} %"
     ends = (end if isinstance(end, str) else brief(scale * end, 4) for end in (bar.low_value, bar.high_value))
     return f"{' to '.join(ends)} {unit}".strip()

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from stackcost.model.lines import label_of
+from stackcost.model.lines import Line
 from stackcost.model.result import Result, money_of
 from stackcost.problems import Kind, quoted
 from stackcost.render.document import (
@@ -16,6 +16,7 @@ from stackcost.render.document import (
     ResultTable,
     Section,
     caption_of,
+    per_cent,
     shown,
     with_unit,
 )
@@ -28,11 +29,16 @@ from stackcost.stack.result import StackCost
 from stackcost.stack.top_down import ADDEND, KINDS, SUM
 from stackcost.tables.schema import FIRM_BASES, key
 from stackcost.units.money import Money
-from stackcost.units.numbers import Number
+from stackcost.units.numbers import Number, significant
 
 KW_BASIS = "A kW is electrical input."
 _ADDENDS = [kind for kind in KINDS if kind.role == ADDEND]
-_SUMS = frozenset(index for index, kind in enumerate(KINDS) if kind.role == SUM)
+_BY_METHOD = {
+    "financial": "labour and manufacturing in the ratios of makers' accounts (method financial)",
+    "pv": "labour and manufacturing in the ratios of the solar industry (method pv)",
+    "empirical": "labour and manufacturing from one factory's staff and machines (method empirical)",
+    "bottom-up": "labour and manufacturing step by step (method bottom-up)",
+}
 _MOST_BARS = 15
 _ROUNDING = 1e-9  # a smaller change is none
 
@@ -43,30 +49,94 @@ def cost_document(result: StackCost) -> Document:
     if result.per_kw and power:
         answer = (
             f"Total cost{incomplete}: {shown(result.per_kw['total'])} {money}/kW, or {shown(total)} {money} "
-            f"for a stack of {shown(power)} kW electrical input."
+            f"for a stack of {shown(power, 'amount')} kW electrical input."
         )
     else:
-        answer = f"Total cost{incomplete}: {total:,.2f} {money}. Give a power for the cost per kW."
-    firm = shown(sum(result.basis_shares[basis] for basis in FIRM_BASES), "share")
-    estimated = shown(result.unpublished_share, "share")
-    trust = f"{firm} of the material cost is quoted or published; {estimated} is estimated."
-    unit = f"{money}/kW" if power else str(money)
-    addends = {kind.label: float(result.per_stack[kind] / (power or 1)) for kind in _ADDENDS}
-    components = largest({c.component: c.materials / (power or 1) for c in result.components}, _MOST_BARS)
-    charts = [
-        Bars(f"{result.design}: cost breakdown", unit, list(addends), {"cost": list(addends.values())}),
-        Bars("Materials by component", unit, list(components), {"materials": list(components.values())}),
+        answer = f"Total cost{incomplete}: {total:,.2f} {money}. For the cost per kW, give the stack a power."
+    trust, charts = trust_sentence(result), breakdown_charts(result)
+    tables = [
+        *breakdown_tables(result),
+        parts_table(result),
+        assemblies_table(result),
+        make_or_buy_table(result),
     ]
-    of_bill = (assemblies_table(result), make_or_buy_table(result))
-    tables = [_breakdown(result), parts_table(result), *(table for table in of_bill if table.rows)]
-    tables += [*_factory(result), _masses(result), *_recovered(result), *outside_tables([result])]
-    lines = [answer, f"Method {result.method}, {result.case} prices.", trust, *_beside_the_cost(result)]
+    tables += [*factory_tables(result), _masses(result), *recovered_tables(result), *outside_tables([result])]
+    tables = [table for table in tables if table.rows]
+    beside = (scrap_sentence(result), recovery_sentence(result), factory_sentence(result))
+    lines = [answer, scope_sentence(result), trust, *filter(None, beside)]
     title = f"{result.design}: {result.title}" if result.title not in ("", result.design) else result.design
     sections = [
         Section("Cost", (), tables, charts),
         *([reading_section(result.reading)] if result.reading else []),
     ]
     return Document(title, lines, sections, result.warnings, f"{KW_BASIS} {trust} {_caveats(result)}".strip())
+
+
+def scope_sentence(result: StackCost) -> str:
+    """What the cost holds."""
+    costs, money = result.per_stack, money_of(result)
+    held = [
+        "materials",
+        *[_BY_METHOD.get(result.method, "")] * bool(costs["labour"] or costs["manufacturing"]),
+    ]
+    held += ["overhead"] * bool(costs["overhead"])
+    scope = "That is the materials and bought parts alone, with no labour, manufacturing or overhead."
+    if len(held) > 1:
+        scope = f"That holds {', '.join(held[:-1])}{',' * (len(held) > 2)} and {held[-1]}."
+    prices = "" if result.case == "mid" else f" Every price is at its {result.case} end."
+    if costs["price"] == costs["total"]:
+        return scope + prices
+    return (
+        f"{scope}{prices} With the margin, the price is {shown(per_kw(result)['price'])} "
+        f"{money}{'/kW' * bool(result.per_kw)}."
+    )
+
+
+def trust_sentence(result: StackCost) -> str:
+    firm, estimated = (
+        float(sum(result.basis_shares[basis] for basis in FIRM_BASES)),
+        float(result.unpublished_share),
+    )
+    if not firm:
+        return "All of the material cost is estimated: no row is marked as quoted or published in its basis."
+    if not estimated:
+        return "All of the material cost is quoted or published; none is estimated."
+    return (
+        f"{per_cent(firm)} of the material cost is quoted or published; {per_cent(estimated)} is estimated."
+    )
+
+
+def breakdown_charts(result: StackCost) -> list[Bars]:
+    power = result.power_kw
+    unit = f"{money_of(result)}/kW" if power else str(money_of(result))
+    addends = {kind.label: float(per_kw(result)[kind]) for kind in _ADDENDS if result.per_stack[kind]}
+    components = largest(
+        {c.component: c.materials / (power or 1) for c in result.components if c.materials}, _MOST_BARS
+    )
+    by_kind = Bars(f"{result.design}: cost breakdown", unit, list(addends), {"cost": list(addends.values())})
+    by_component = Bars(
+        "Materials by component", unit, list(components), {"materials": list(components.values())}
+    )
+    return [*[by_kind] * (len(addends) > 1), *[by_component] * bool(components)]
+
+
+def kinds_shown(designs: Sequence[StackCost]) -> list[Line]:
+    """The lines of a cost breakdown, without those that are zero or only repeat another."""
+
+    def differ(first: str, second: str) -> bool:
+        return any(design.per_stack[first] != design.per_stack[second] for design in designs)
+
+    needed = {
+        "materials": differ("materials", "total"),
+        "direct": differ("direct", "materials") and differ("direct", "total"),
+        "total": True,
+        "price": differ("price", "total"),
+    }
+    return [kind for kind in KINDS if needed.get(kind, any(design.per_stack[kind] for design in designs))]
+
+
+def _sums_among(kinds: Sequence[Line]) -> set[int]:
+    return {index for index, kind in enumerate(kinds) if kind.role == SUM}
 
 
 def comparison_document(result: Comparison) -> Document:
@@ -147,12 +217,14 @@ def largest(values: Mapping[str, Number], most: int) -> dict[str, float]:
 
 
 def side_by_side(designs: Sequence[StackCost]) -> ResultTable:
-    rows: list[list[object]] = [[kind.label, *(per_kw(design)[kind] for design in designs)] for kind in KINDS]
-    rows.append(["power [kW]", *(design.power_kw for design in designs)])
+    kinds = kinds_shown(designs)
+    rows: list[list[object]] = [[kind.label, *(per_kw(design)[kind] for design in designs)] for kind in kinds]
+    if any(design.power_kw for design in designs):
+        rows.append(["power [kW]", *(shown(design.power_kw, "amount") for design in designs)])
     rows.append(["method", *(design.method for design in designs)])
-    rows.append(["estimated [%]", *(100 * design.unpublished_share for design in designs)])
+    rows.append(["materials that are estimated", *(per_cent(float(d.unpublished_share)) for d in designs)])
     columns = ["cost", *labelled(designs)]
-    return ResultTable(with_unit("Cost breakdown", _unit(designs[0])), columns, rows, _SUMS)
+    return ResultTable(with_unit("Cost breakdown", _unit(designs[0])), columns, rows, _sums_among(kinds))
 
 
 def by_component(designs: Sequence[StackCost]) -> ResultTable:
@@ -166,6 +238,7 @@ def by_component(designs: Sequence[StackCost]) -> ResultTable:
 
 def kinds_chart(designs: Sequence[StackCost]) -> Bars:
     series = {kind.label: [float(per_kw(design)[kind]) for design in designs] for kind in _ADDENDS}
+    series = {label: costs for label, costs in series.items() if any(costs)} or series
     return Bars("Total stack cost", _unit(designs[0]), list(labelled(designs)), series)
 
 
@@ -182,45 +255,79 @@ def bridge_section(bridges: Sequence[tuple[StackCost, StackCost, Sequence[Driver
     return Section("Bridge", [ORDER], tables, charts)
 
 
-def _breakdown(result: StackCost) -> ResultTable:
-    money, total = money_of(result), result.per_stack["total"]
+def breakdown_tables(result: StackCost) -> list[ResultTable]:
+    """None if the materials are all that there is."""
+    money, total, kinds = money_of(result), result.per_stack["total"], kinds_shown([result])
     costs = {f"{money}/stack": result.per_stack} | ({f"{money}/kW": result.per_kw} if result.per_kw else {})
     rows = [
-        [label_of(kind), *(each[kind] for each in costs.values()), cost / total if total else None]
-        for kind, cost in result.per_stack.items()
+        [
+            kind.label,
+            *(each[kind] for each in costs.values()),
+            result.per_stack[kind] / total if total else None,
+        ]
+        for kind in kinds
     ]
-    return ResultTable("Cost breakdown", ["cost", *costs, SHARE], rows, _SUMS)
+    return [ResultTable("Cost breakdown", ["cost", *costs, SHARE], rows, _sums_among(kinds))] * (
+        len(rows) > 1
+    )
 
 
-def _factory(result: StackCost) -> list[ResultTable]:
+def factory_tables(result: StackCost, is_narrow: bool = True) -> list[ResultTable]:
     per, title = result.power_kw or 1, with_unit("Factory", _unit(result))
-    costs = [Column(line.label if len(line.label) < 10 else f"{line.label[:5]}.") for line in STEP_COSTS]
+    lines = [line for line in STEP_COSTS if any(getattr(step, line) for step in result.steps)]
+    costs = [
+        Column(f"{line.label[:5]}." if is_narrow and len(line.label) >= 10 else line.label) for line in lines
+    ]
     columns = [Column("step", "text"), Column("lines", "whole"), Column("use", "share"), *costs]
     rows = [
-        [step.step, step.lines, step.use, *(f"{getattr(step, line) / per:,.3f}" for line in STEP_COSTS)]
+        [
+            step.step,
+            step.lines,
+            step.use,
+            *(
+                f"{getattr(step, line) / per:,.3f}" if is_narrow else getattr(step, line) / per
+                for line in lines
+            ),
+        ]
         for step in result.steps
     ]
     return [ResultTable(title, columns, rows)] if rows else []
 
 
-def _beside_the_cost(result: StackCost) -> Iterator[str]:
-    money, factory = money_of(result), result.factory
-    if result.scrap_credit:
-        yield f"The materials are net of a scrap credit of {shown(result.scrap_credit)} {money} a stack."
-    if result.recovered:
-        value = f"{shown(result.end_of_life_value)} {money}"
-        yield f"The metals of a spent stack are worth {value}, which is not taken off its cost."
-    if factory and factory.limiting_step:
-        yield (
-            f"A factory for {shown(factory.stacks_per_year)} stacks a year takes {shown(factory.investment)} "
-            f"{money} with its building, {shown(factory.floor_area, 'whole')} m² and "
-            f"{shown(factory.workers, 'exact')} workers a shift. The step "
-            f"{quoted(factory.limiting_step)} limits it, at "
-            f"{shown(factory.most_stacks_per_year)} stacks a year."
-        )
+def scrap_sentence(result: StackCost) -> str:
+    credit = f"{shown(result.scrap_credit)} {money_of(result)}"
+    return f"The materials are net of a scrap credit of {credit} a stack." if result.scrap_credit else ""
 
 
-def _recovered(result: StackCost) -> list[ResultTable]:
+def recovery_sentence(result: StackCost) -> str:
+    value = f"{shown(result.end_of_life_value)} {money_of(result)}"
+    return f"The metals of a spent stack are worth {value}, which is not taken off its cost." * bool(
+        result.recovered
+    )
+
+
+def factory_sentence(result: StackCost) -> str:
+    if not ((factory := result.factory) and factory.limiting_step):
+        return ""
+    return (
+        f"A factory for {stacks_a_year(factory.stacks_per_year)} takes {_in_millions(factory.investment)} "
+        f"{money_of(result)} with its building, {shown(factory.floor_area, 'whole')} m² and "
+        f"{shown(factory.workers, 'amount')} workers a shift. The step "
+        f"{quoted(factory.limiting_step)} limits it, "
+        f"at {stacks_a_year(factory.most_stacks_per_year)}."
+    )
+
+
+def _in_millions(money: Number) -> str:
+    return f"{significant(float(money) / 1e6, 3)} M" if 1e6 <= money < 1e9 else shown(money)
+
+
+def stacks_a_year(stacks: Number) -> str:
+    count = shown(round(float(stacks)) if stacks >= 10 else float(f"{stacks:.2g}"), "amount")
+    return f"{count} stack{'s' * (count != '1')} a year"
+
+
+def recovered_tables(result: StackCost) -> list[ResultTable]:
     columns = ["material", f"{money_of(result)}/stack"]
     return [ResultTable("Value at the end of life", columns, result.recovered)] if result.recovered else []
 
@@ -230,5 +337,5 @@ def _masses(result: StackCost) -> ResultTable:
     rows = [[name, kg if per_mw is None else per_mw, share] for name, kg, per_mw, _, share in result.masses]
     if all(row[2] is None for row in rows):
         return ResultTable("Masses in the stack", columns, [row[:2] for row in rows])
-    title = "Masses in the stack, and what annual_output buys"
+    title = "Masses in the stack, and the share of world supply that a year's output buys"
     return ResultTable(title, [*columns, Column("of world supply", "share")], rows)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 
 from stackcost.problems import plural
-from stackcost.render.document import Column, Document, ResultTable, Section
+from stackcost.render.document import Bars, Column, Document, ResultTable, Section
 from stackcost.render.listings import EVIDENCE, FAILED, NOT_CHECKED, Check, Validation
 from stackcost.units.numbers import significant
 
@@ -69,7 +69,14 @@ def _outside_stacks(checks: Sequence[Check]) -> Section:
     ]
     columns: list[Column | str] = ["stack", Column("theirs", "exact"), "ours", Column("error"), "our band"]
     table = ResultTable("Outside stacks", [*columns, "holds it", "evidence"], rows)
-    return Section("1 Outside stacks", _notes(marks), [table])
+    errors = {check.figure: 100 * check.error for check in checks if check.error is not None}
+    chart = Bars(
+        "Our cost against that of others",
+        "ours above theirs [%]",
+        list(errors),
+        {"error": list(errors.values())},
+    )
+    return Section("1 Outside stacks", _notes(marks), [table], [chart] if errors else [])
 
 
 def _marks(checks: Sequence[Check]) -> dict[str, str]:

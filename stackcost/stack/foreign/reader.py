@@ -105,7 +105,7 @@ class BillReader(TableReader):
             [column.header for column in found.columns.values() if not column.header.isascii()]
         )
         if reading.rows and not any(number in reading.rows for number, _ in found.body()):
-            message = f"row {min(reading.rows)} is no row of the bill; see its rows with --explain"
+            message = f"row {min(reading.rows)} is not a row of the bill; see its rows with --explain"
             raise InputError(message, Place("--row"))
         log.accounts.append(Account(found, self._reasons))
         return {c.position for c in found.columns.values()} != {c.position for c in before.values()}

@@ -60,14 +60,14 @@ def write_summary(book: ExcelBook, sheet: Sheet, result: HydrogenCost, chain: Ch
             book.look("cell", number_format),
         )
 
-    header(_TOP, "Parts of the LCOH", f"{money}/kg", "share")
+    header(_TOP, "Breakdown of the LCOH", f"{money}/kg", "share")
     for row, (line, cell) in enumerate(chain.parts.items(), _TOP + 1):
         figure(row, line.label, cell, '0.000;-0.000;"–"')
         share: Any = share_of(reference(address(row, 1), cell.value), reference("lcoh", lcoh.value))
         put(sheet, row, 2, traced(share), book.look("cell", '0.0%;-0.0%;"–"'))
     row = _TOP + len(chain.parts) + 2
     parts = (f"=Summary!${letter}${_TOP + 2}:${letter}${row - 1}" for letter in "AB")
-    bar_chart(book, sheet, 3, "Parts of the LCOH", f"{money}/kg", 370, *parts)
+    bar_chart(book, sheet, 3, "Breakdown of the LCOH", f"{money}/kg", 370, *parts)
     _owners_chart(book, sheet, row + 3, chain, result)
     of_plant = "" if result.capacity_kw else ", for 1 kW"
     blocks = {
@@ -83,7 +83,7 @@ def write_summary(book: ExcelBook, sheet: Sheet, result: HydrogenCost, chain: Ch
             ),
         ),
         "Owners": (
-            (f"price of their cash flow [{money}/kg]", cells["price"], "0.000"),
+            (f"hydrogen price in their cash flow [{money}/kg]", cells["price"], "0.000"),
             (f"NPV at hydrogen_price{of_plant} [{money}]", chain.npv, "#,##0"),
             ("real IRR at hydrogen_price", chain.irr, "0.0%"),
             ("nominal IRR", chain.nominal_irr, "0.0%"),

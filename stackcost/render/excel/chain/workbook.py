@@ -69,9 +69,9 @@ class StudySheet(ParameterSheet):
             if on_farm and name in OF_THE_DUTY and name not in unused:
                 row["meaning"] += f". {_OF_A_DUTY}"
             if design and name in IN_OPERATION:
-                row["meaning"] += ". One in the sheet Stack wins"
+                row["meaning"] += ". A value in the sheet Stack takes its place"
             elif design and name == "end_of_life_loss":
-                row["meaning"] += ". A degradation_rate in the sheet Stack wins"
+                row["meaning"] += ". A degradation_rate in the sheet Stack takes its place"
         own = replace(model.base.numbers, inputs=model.inputs)
         super().__init__(own, money_of_rows(model).currency or "", rows)
 
@@ -157,7 +157,7 @@ def _checked_lcoh(chain: Chain, study: StudySheet, has_design: bool) -> Formula:
             lookups.faulty_parameters(values, used),
             "A row of Study is wrong or not live: see the red cells.",
         ),
-        "lacking": (lookups.lacking(needs), "An input lacks its partner, such as a loan its interest_rate."),
+        "lacking": (lookups.lacking(needs), "An input needs another, as a loan needs its interest_rate."),
         "finance_in_annuity": (financed, "Annuity accounting takes no finance."),
         "faulty_shares": (
             lookups.faulty_shares(SHARES_TOLERANCE),

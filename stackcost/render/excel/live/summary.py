@@ -180,7 +180,7 @@ class _Blocks:
         costed = Formula(lookups.COSTED, sum(item.cost for item in costing.items))
         self._fact(f"parts with a cost [{money}]", costed, "#,##0")
         for label, name in (
-            ("scrap credit in those", "scrap_credit"),
+            ("scrap credit taken off those", "scrap_credit"),
             ("end-of-life value", "end_of_life_value"),
         ):
             self._fact(f"{label} [{money}]", Formula(name, cells[name].value), "#,##0")

@@ -1,0 +1,264 @@
+"""All that an estimate of one design holds, from the same functions that the other commands call."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stackcost.analysis.axes import read_axis
+from stackcost.analysis.cases import Workers
+from stackcost.analysis.sensitivity import analyse
+from stackcost.analysis.sweep import OK, Sweep, run_sweep
+from stackcost.api.findings import Gaps, along_the_papers_curve, built_in_study, request_with, with_design
+from stackcost.api.models import STUDIES, open_book, open_study, study_kind
+from stackcost.api.options import Options, Output
+from stackcost.api.plants import plant_for
+from stackcost.api.traces import checksums, command_line
+from stackcost.files.opened import opened_files
+from stackcost.hydrogen.farm.model import FarmModel
+from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
+from stackcost.learning.model import LearningModel
+from stackcost.learning.result import Learning
+from stackcost.model.inputs import is_index_value, without_range
+from stackcost.model.model import Progress
+from stackcost.model.overrides import Request
+from stackcost.model.result import money_of
+from stackcost.problems import InputError, Log, Place
+from stackcost.render.report import Estimate, Findings
+from stackcost.stack.firming import loose_rows
+from stackcost.stack.model import DesignModel
+from stackcost.stack.rating import output_unit
+from stackcost.stack.result import StackCost
+from stackcost.stack.schema import DESIGN_PARAMETERS, PROCESS
+from stackcost.stack.study import study_of
+from stackcost.tables.books import Entry
+from stackcost.tables.schema import key
+from stackcost.tables.sources import OpenBook, Source
+from stackcost.units.money import Money
+
+SAMPLES = 10_000
+_VOLUMES = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10])  # as multiples of the design's own
+_OF_THE_STUDY = "study."
+_A_POWER = 'a power, such as --set "power=1 MW"'
+
+
+class Call(NamedTuple):
+    """How the report was asked for. ``subject`` is the position of the design that it is about."""
+
+    designs: Sequence[Source]
+    subject: int
+    output: Output
+    options: Options
+
+
+class Studies:
+    """The user's plant and learning study. An override that only a study knows is that study's."""
+
+    def __init__(self, sources: Sequence[Source], request: Request) -> None:
+        self.sources, self.profiles = sources, request.profiles
+        self.books: dict[str, OpenBook] = {}
+        for book in (open_book(source, request.reading.encoding) for source in sources):
+            kind = study_kind(book) or ""
+            if kind not in ("lcoh", "learning") or kind in self.books:
+                message = (
+                    "--study takes one LCOH study, such as default, and one learning study, such as roadmap"
+                )
+                raise InputError(message, Place(book.name or "--study"))
+            self.books[kind] = book
+        self.overrides: dict[str, list[Entry]] = {"lcoh": [], "learning": []}
+        self._owners: dict[str, set[str]] = {kind: set() for kind in self.overrides}
+        self._owners["lcoh"] |= {
+            _owner(e.name) for e in request.overrides if key(e.name).endswith(".capacity")
+        }
+        for kind, book in self.books.items() if any("." in entry.name for entry in request.overrides) else ():
+            inputs = open_study(STUDIES[kind], book, Request(reading=request.reading.of_other_files)).inputs
+            self._owners[kind] |= {
+                key(row.text(t.label.name)) for t, rows in inputs.tables.items() for row in rows
+            }
+        kept = [entry for entry in request.overrides if not self._takes(entry)]
+        self.of_design = replace(request, overrides=tuple(kept), profiles=())
+
+    @property
+    def are_given(self) -> bool:
+        return bool(self.books or self.profiles or self.overrides["lcoh"])
+
+    def _takes(self, entry: Entry) -> bool:
+        is_marked = key(entry.name).startswith(_OF_THE_STUDY)
+        name = entry.name.partition(".")[2] if is_marked else entry.name
+        plain = key(without_range(name))
+        if not is_marked and (plain in map(key, DESIGN_PARAMETERS) or is_index_value(plain)):
+            return False
+        models = {"lcoh": FarmModel, **({"learning": LearningModel} if "learning" in self.books else {})}
+        kinds = [
+            kind
+            for kind, model in models.items()
+            if plain in map(key, model.fields) or _owner(name) in self._owners[kind]
+        ]
+        for kind in kinds[:1] or ["lcoh"] * is_marked:
+            self.overrides[kind].append(replace(entry, name=name))
+        return bool(kinds) or is_marked
+
+
+def _owner(name: str) -> str:
+    return key(without_range(name).rpartition(".")[0])
+
+
+def estimate_of(
+    model: DesignModel,
+    cost: StackCost,
+    earlier: StackCost | None,
+    studies: Studies,
+    call: Call,
+    log: Log,
+    is_of_the_paper: bool,
+    progress: Progress,
+) -> Estimate:
+    """The warnings of the studies that the user named go to ``log``."""
+    if np.ndim(cost.per_stack["price"]):
+        raise InputError("a report is of one case; give each override a single value")
+    gaps, workers = Gaps(), Workers(progress=progress)
+    needs = (
+        'rows with an uncertainty or a price range, or one for all guesses: --set "assumed_uncertainty=30 %"'
+    )
+    sampled = partial(analyse, model, "total", workers, samples=SAMPLES)
+    spread = gaps.section("The band from P10 to P90", needs, bool(model.uncertain), sampled)
+    swings = {
+        bar.parameter: bar.swing * float(cost.power_kw or 1) for bar in (spread.tornado if spread else ())
+    }
+    needs = "an annual_output, with a process table or prices that fall with the volume"
+    volume = gaps.section("The volume curve", needs, _follows_volume(model), partial(_volume_curve, model))
+    if studies.are_given and ("lcoh" in studies.books or studies.profiles or studies.overrides["lcoh"]):
+        lcoh: HydrogenCost | None = _hydrogen(model, studies)
+        log.warnings |= dict.fromkeys(lcoh.warnings if lcoh else ())
+    else:
+        needs = "a design that the built-in plant takes" if cost.per_kw else _A_POWER
+        lcoh = gaps.section(
+            "The cost of hydrogen", needs, bool(cost.per_kw), partial(_hydrogen, model, studies)
+        )
+    roadmap = _roadmap(model, studies) if "learning" in studies.books else None
+    log.warnings |= dict.fromkeys(roadmap.warnings if roadmap else ())
+    learning = along_the_papers_curve(model) if is_of_the_paper and cost.per_kw else None
+    books = [model.design.inputs, *(study_of(result).inputs for result in (lcoh, roadmap) if result)]
+    sources = (*call.designs, *studies.sources, *studies.profiles, call.options.get("prices"))
+    return Estimate(
+        findings=Findings(cost, model.parameters(), gaps, None, None, spread, volume, learning, lcoh),
+        earlier=earlier,
+        loose_rows=loose_rows(model.base, swings),
+        in_plants_money=lcoh and _in_plants_money(lcoh, model, studies),
+        roadmap=roadmap,
+        commands=_commands(model, studies, call, spread is not None, lcoh),
+        version=version("stackcost"),
+        inputs=checksums(opened_files(), books, sources),
+    )
+
+
+def _follows_volume(model: DesignModel) -> bool:
+    inputs = model.design.inputs
+    has_breaks = any(item.material and len(item.material.breaks) > 1 for item in model.base.items)
+    return "annual_output" in inputs and (has_breaks or bool(inputs.tables[PROCESS]))
+
+
+def _volume_curve(model: DesignModel) -> Sweep:
+    """By the design's own method, or by the bottom-up one if only that follows the volume."""
+    stated = model.design.inputs.settings["annual_output"]
+    volumes = float(stated.number) * _VOLUMES
+    if not output_unit(model.base.numbers):
+        volumes = volumes[(volumes >= 1) | (_VOLUMES >= 1)]
+    scratch = model.with_request(model.request, Log())  # whose warnings are about other volumes
+    axes = [read_axis(scratch, "annual_output", (volumes, stated.unit.text), None)]
+    if model.design.inputs.tables[PROCESS] and model.base.method != "bottom-up":
+        axes.append(read_axis(scratch, "method", "bottom-up", None))
+    sweep = run_sweep(scratch, axes, "direct" if len(axes) > 1 else "total", Workers())
+    return replace(sweep, rows=tuple(row for row in sweep.rows if row["status"] == OK))
+
+
+def _plant(model: DesignModel, studies: Studies) -> Source | OpenBook:
+    technology = model.design.inputs.text("technology")
+    return studies.books.get("lcoh") or built_in_study(plant_for(technology, bool(studies.profiles)))
+
+
+def _plant_request(model: DesignModel, studies: Studies) -> Request:
+    return replace(request_with(model, studies.overrides["lcoh"]), profiles=studies.profiles)
+
+
+def _hydrogen(model: DesignModel, studies: Studies) -> HydrogenCost:
+    return with_design(LcohModel, _plant(model, studies), model, _plant_request(model, studies)).result()
+
+
+def _in_plants_money(lcoh: HydrogenCost, model: DesignModel, studies: Studies) -> HydrogenCost | None:
+    """The same in the study's own money, as `lcoh` gives it, unless the caller has chosen the money."""
+    plant = study_of(lcoh)
+    if not any(studies.of_design.money) and plant.own_money.otherwise(plant.money) != plant.money:
+        with suppress(InputError):  # there is no rate between the two
+            request = replace(_plant_request(model, studies), money=Money())
+            other = with_design(LcohModel, _plant(model, studies), model, request).result()
+            return other if money_of(other) != money_of(lcoh) else None
+    return None
+
+
+def _roadmap(model: DesignModel, studies: Studies) -> Learning:
+    request = request_with(model, studies.overrides["learning"])
+    result = with_design(LearningModel, studies.books["learning"], model, request).result()
+    if not result.roadmap:
+        raise InputError(
+            "a roadmap needs a deployment table, and no trajectory in its place; start from the template: "
+            "stackcost new plan.xlsx --from roadmap",
+            Place(result.study),
+        )
+    return result
+
+
+def _commands(
+    model: DesignModel, studies: Studies, call: Call, has_range: bool, lcoh: HydrogenCost | None
+) -> dict[str, str]:
+    given: dict[str, Any] = dict(call.options)
+    of_report = {"study": studies.sources, "profiles": studies.profiles, **given, "output": call.output}
+    typed: Mapping[str, object] = {
+        name.strip(): value for name, value in (given.get("overrides") or {}).items()
+    }
+    own = {entry.name: typed[entry.name] for entry in model.request.overrides if entry.name in typed}
+    money = {"currency": model.money.currency, "price_year": model.money.year}
+    design, options = (
+        call.designs[call.subject],
+        given | {"overrides": own} | (money if any(model.request.money) else {}),
+    )
+    commands = {
+        "This report": command_line("report", call.designs, of_report),
+        "The cost and the parts": command_line("cost", [design], options),
+    }
+    if has_range:
+        commands["The band from P10 to P90"] = command_line(
+            "sensitivity", [design], {"samples": SAMPLES, **options}
+        )
+    if lcoh:
+        chained = {f"stack.{name}": _with_its_year(model, name, value) for name, value in own.items()}
+        for entry in studies.overrides["lcoh"]:
+            chained[entry.name] = typed.get(entry.name, typed.get(_OF_THE_STUDY + entry.name))
+        plant = [studies.books["lcoh"].source] if "lcoh" in studies.books else []
+        differs = study_of(lcoh).own_money != money_of(lcoh)
+        options = {
+            "stack": design,
+            "profiles": studies.profiles,
+            **options,
+            "overrides": chained,
+            **(money if differs else {}),
+        }
+        commands["The cost of hydrogen"] = command_line("lcoh", plant, options)
+    return commands
+
+
+def _with_its_year(model: DesignModel, name: str, typed: object) -> object:
+    """A price that states no year is in the design's money here, and would be in the study's under `lcoh`."""
+    if is_index_value(name):
+        return typed
+    _, field, value, _ = model.parameter(without_range(name))
+    end = key(name.rpartition(".")[2]) if without_range(name) != name else "content"
+    if value is None or not field.is_money or end == "distribution":
+        return typed
+    return f"{float(getattr(value, end)):.15g} {value.unit.label}"

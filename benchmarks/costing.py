@@ -40,17 +40,28 @@ def write_bill(path: Path, parts: int, levels: int = 1) -> Path:
     return path
 
 
-def main(folder: Path) -> None:
-    os.chdir(folder)
+def start_up() -> None:
     compileall.compile_dir(Path(stackcost.__file__).parent, quiet=1)  # as pip does for the baseline
-    commands = (
-        process("-m", "stackcost", *words)
-        for words in (["cost", "pem-baseline"], ["report"], ["report", "-o", "r.html"])
+    mine = str(Path(__file__).resolve().parent.parent / "examples" / "made-up-stack" / "revision-b.csv")
+    calls = (
+        ["cost", "pem-baseline"],
+        ["report"],
+        ["report", "-o", "r.html"],
+        ["report", mine],
+        ["report", mine, "-o", "r.html"],
     )
-    imports, cost, report, page = medians([process("-c", "import pint, openpyxl"), *commands], 9)
-    show("cost pem-baseline / import pint, openpyxl", cost, imports, "at most 1.5")
+    commands = (process("-m", "stackcost", *words) for words in calls)
+    imports, cost, report, page, estimate, its_page = medians(
+        [process("-c", "import pint, openpyxl"), *commands], 15
+    )
+    show("cost pem-baseline / import pint, openpyxl", cost, imports, "at most 1.3")
     show("report / the same", report, imports, "at most 8")
-    show("report as a page / the same", page, imports, "none")
+    show("report as a page / the same", page, imports, "at most 8")
+    show("report on the made-up stack / the same", estimate, imports, "at most 8")
+    show("that report as a page / the same", its_page, imports, "at most 8")
+
+
+def large_bills(folder: Path) -> None:
     small, large = write_bill(folder / "small.xlsx", 10_000), write_bill(folder / "large.xlsx", 100_000)
     load, ours, tenfold = medians(
         [partial(openpyxl.load_workbook, small), *(partial(stackcost.cost, bill) for bill in (small, large))],
@@ -70,4 +81,6 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        os.chdir(scratch)
+        start_up()
+        large_bills(Path(scratch))

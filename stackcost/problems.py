@@ -36,7 +36,17 @@ class Problem(NamedTuple):
 
 
 class InputError(ValueError):
-    """The input cannot be used. ``problems`` lists everything that was found."""
+    """The input cannot be used. ``problems`` lists everything that was found, each with its ``place``.
+
+    Examples
+    --------
+    >>> import stackcost
+    >>> try:
+    ...     stackcost.cost("pem-baseline", overrides={"cells": "many"})
+    ... except stackcost.InputError as error:
+    ...     print(error.problems[0].message)
+    cells "many" is not a number; type one value, such as 2.5
+    """
 
     reading: Any = None  # how far a bill was read, where that was asked for
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from stackcost.analysis import distributions
 from stackcost.analysis.draws import Draws
+from stackcost.model.frames import Records
 from stackcost.model.model import Model, Progress
 from stackcost.problems import InputError, Kind, Log, plural, quoted
 from stackcost.tables.schema import CORRELATIONS
@@ -58,6 +59,20 @@ class Samples(_Statistics):
     def _asdict(self) -> dict[str, Any]:
         names = (name for name in Samples.__annotations__ if name != "draws")
         return super()._asdict() | {name: getattr(self, name) for name in names}
+
+    def tables(self, name: str) -> dict[str, Records]:
+        """Its figures and its histogram, whose arrays are bins and not cases."""
+        bins = zip(self.bin_edges, self.bin_edges[1:], self.bin_shares, strict=False)
+        return {
+            name: [
+                {
+                    key: value
+                    for key, value in self._asdict().items()
+                    if not isinstance(value, tuple | np.ndarray)
+                }
+            ],
+            f"{name}.histogram": [{"low": low, "high": high, "share": share} for low, high, share in bins],
+        }
 
 
 class SobolIndex(NamedTuple):

@@ -62,15 +62,7 @@ class Sensitivity(Result):
         return self.samples.draws if self.samples else None
 
     def _tables(self) -> dict[str, Records]:
-        tables = super()._tables()
-        if samples := self.samples:
-            figures = {name: value for name, value in tables["samples"][0].items() if np.ndim(value) == 0}
-            bins = zip(samples.bin_edges, samples.bin_edges[1:], samples.bin_shares, strict=False)
-            tables["samples"] = [figures]
-            tables["samples.histogram"] = [
-                {"low": low, "high": high, "share": share} for low, high, share in bins
-            ]
-        return tables
+        return super()._tables() | (self.samples.tables("samples") if self.samples else {})
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return [bar._asdict() for bar in self.tornado]

@@ -55,8 +55,8 @@ def catalogue(
     Returns
     -------
     Catalogue
-        ``designs``, ``price_books`` and ``studies``; or ``parameters``, each with its value, unit, range, basis
-        and source, under the name that ``overrides`` takes.
+        ``designs``, ``price_books`` and ``studies``; or ``parameters``, each with its value, unit, range,
+        basis and source, under the name that ``overrides`` takes.
 
     Examples
     --------
@@ -173,7 +173,7 @@ def _to_add(model: DesignModel) -> tuple[str, ...]:
         "In Parts, basis marks a price as quoted. A row with no mark counts as estimated.": any(
             "basis" in row for row in inputs.tables[PARTS]
         ),
-        "In Parts, uncertainty gives a P80; so does assumed_uncertainty in Stack, for all guesses at once.": model.uncertain,
+        "For a P80, fill in uncertainty in Parts, or assumed_uncertainty in Stack.": model.uncertain,
     }
     return tuple(hint for hint, is_there in has.items() if not is_there)
 

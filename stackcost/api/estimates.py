@@ -120,8 +120,6 @@ def estimate_of(
     progress: Progress,
 ) -> Estimate:
     """The warnings of the studies that the user named go to ``log``."""
-    if np.ndim(cost.per_stack["price"]):
-        raise InputError("a report is of one case; give each override a single value")
     gaps, workers = Gaps(), Workers(progress=progress)
     needs = (
         'rows with an uncertainty or a price range, or one for all guesses: --set "assumed_uncertainty=30 %"'

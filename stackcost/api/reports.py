@@ -8,6 +8,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
+import numpy as np
+
 from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
@@ -54,7 +56,7 @@ def report(
     ----------
     *designs
         Your design, as `cost` takes it. Of two revisions the last is reported on, with what changed from the
-        first. Several built-in designs are compared instead; with none, they are those of Krishnan et al. 2023.
+        first. Several built-in designs are compared instead; with none, they are Krishnan et al.'s four.
     study : study or list of studies, optional
         An LCOH study in place of the built-in plant for the technology, and a learning study for a roadmap.
     profiles : path, DataFrame, list of those, or {name: path}, optional
@@ -71,7 +73,7 @@ def report(
     -------
     Report
         The ``file``, and ``designs`` as `cost` returns them. ``estimate`` holds ``samples`` in money per kW,
-        ``lcoh`` in money per kg, ``firm_up`` in money per stack, the ``roadmap``, the command and the checksums.
+        ``lcoh`` in money per kg, ``firm_up`` in money per stack, the ``roadmap``, and the input checksums.
 
     Examples
     --------
@@ -82,6 +84,8 @@ def report(
     """
     output, sources = output or DEFAULT_FILE, listed(designs) or list(PAPER_DESIGNS[:4])
     request = request_of(options, output, (".xlsx", ".html"), profiles)
+    if any(np.ndim(getattr(entry.cells["value"], "value", 0)) for entry in request.overrides):
+        raise InputError("a report is of one case; give each override a single value")
     studies = Studies([] if study is None else listed([study]), request)
     models, log = read_designs(sources, studies.of_design)
     costs = [stack_cost(model.base, model.log) for model in models]

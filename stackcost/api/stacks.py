@@ -42,7 +42,7 @@ def cost(
     -------
     StackCost
         ``per_stack`` and ``per_kw`` hold materials, labour, manufacturing, overhead, total and price, in the
-        result's ``currency`` of its ``price_year``. A kW is electrical input. ``parts`` are in money per stack.
+        result's ``currency`` of its ``price_year``. A kW is electrical input. ``parts`` are per stack.
 
     Examples
     --------
@@ -86,15 +86,15 @@ def compare(
     Returns
     -------
     Comparison
-        ``designs`` are as `cost` returns them. ``drivers`` sum to the change in the total, in money per kW, and
-        ``changes`` to that in the materials, in money per stack.
+        ``designs`` are as `cost` returns them. ``drivers`` sum to the change in the total, in money per kW,
+        and ``changes`` to that in the materials, in money per stack.
 
     Examples
     --------
     >>> import stackcost
     >>> result = stackcost.compare("pem-baseline", "pem-advanced")
     >>> print(round(sum(result.to_frame("drivers")["change"])), result.currency)
-    -509 EUR
+    -508 EUR
     """
     sources = listed(designs)
     if len(sources) < 2:

@@ -40,7 +40,7 @@ def learn(
     stack : design, optional
         A design whose price the curve starts from.
     output : path, optional
-        A file to write as well. A .csv or .xlsx file holds the system's trajectory, which `lcoh` reads as it is.
+        A file to write as well. A .csv or .xlsx file holds the system's trajectory, which `lcoh` reads.
     **options
         ``overrides``, ``currency``, ``price_year`` and the other keywords that ``help(stackcost)`` lists.
 
@@ -90,7 +90,7 @@ def lcoh(
     -------
     HydrogenCost
         ``lcoh`` and its ``breakdown`` in money per kg, the ``replacements`` and the ``cash_flow``. With a
-        ``hydrogen_price`` it has ``npv`` in the currency and ``irr`` as a fraction, and on a farm ``operation``.
+        ``hydrogen_price`` it has ``npv`` in the currency and ``irr`` as a fraction; on a farm, ``operation``.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""From a stack's price to a system's cost: by the stack's share, or with the balance of plant item by item."""
+"""From a stack's price to a system's cost: by the stack's share, or with an itemised balance of plant."""
 
 from __future__ import annotations
 

@@ -232,7 +232,7 @@ def _tornado(chart: Tornado, axes: Axes) -> None:
     axes.use_sticky_edges = False
     axes.margins(x=0.16)
     _rows(axes, chart.labels, chart.unit)
-    _legend(axes)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2, fontsize=8.5, borderaxespad=0)
 
 
 def _histogram(chart: Histogram, axes: Axes) -> None:

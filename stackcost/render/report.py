@@ -92,7 +92,12 @@ class Report(Result):
         }
 
     def _tables(self) -> dict[str, Records]:
-        return super()._tables() | {"designs": self._records()}
+        samples = self.estimate and self.estimate["samples"]
+        return (
+            super()._tables()
+            | {"designs": self._records()}
+            | (samples.tables("estimate.samples") if samples else {})
+        )
 
     def _records(self) -> Sequence[Mapping[str, Any]]:
         return [{"design": d.design, "power_kw": d.power_kw, **(d.per_kw or {})} for d in self.designs]

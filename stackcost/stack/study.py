@@ -72,8 +72,7 @@ class Case:
             )
         if not np.any(per_kw["labour"]) and np.all(per_kw["price"] == per_kw["direct"]):
             self.log.warn(
-                f"{name} has no labour, overhead or margin, so its cost is taken as the price that "
-                "the plant pays."
+                f"{name} has no labour, overhead or margin, so a factory cost is taken as the purchase price."
             )
         return per_kw["price"]
 

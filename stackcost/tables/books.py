@@ -305,7 +305,9 @@ def _note_reading(found: Located, rows: list[Row], decimal: str | None, remark: 
     facts.append(", ".join(sorted(filter(None, currencies))))
     facts.append(remark)
     facts.append(
-        f"kept as notes: {some(quoted(column.header) for column in found.others)}" if found.others else ""
+        f"ignored {some(quoted(column.header) for column in found.others)}, kept only as notes"
+        if found.others
+        else ""
     )
     guessed = " If the names look wrong, use --encoding." * (
         grid.encoding not in ("", WESTERN, "UTF-16", "UTF-32")

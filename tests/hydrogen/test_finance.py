@@ -190,7 +190,6 @@ def test_the_terminal_and_a_csv_file_show_the_owners_cash_flow(run, folder):
     ]
     output = run("lcoh", TAXED, *sets, "-o", "years.csv").stdout
     assert all(
-        words in output
-        for words in ("after tax", "% nominal", "Lowest DSCR", "Owners' cash flow at the selling")
+        words in output for words in ("after tax", "% nominal", "(DSCR)", "Owners' cash flow at the selling")
     )
     assert "nominal_equity" in (folder / "years.csv").read_text(encoding="utf-8")

@@ -186,7 +186,7 @@ def test_later_stacks_fall_from_the_start_or_the_design_year(design_year, fall):
 
 def test_a_bare_factory_cost_gets_a_warning():
     result = stackcost.lcoh(stack="pem-baseline", method="none", overrides={"overhead": "0 %"})
-    assert "factory cost stands in" in result.warnings[0]
+    assert "factory cost is taken as the purchase price" in result.warnings[0]
 
 
 def test_a_shared_name_is_the_studys_unless_it_has_the_prefix():

@@ -40,7 +40,7 @@ def test_the_technology_picks_the_plant(design, run, technology, plant, warning)
     result = stackcost.lcoh(stack=stack)
     assert (result.study, result.lcoh) == (plant, stackcost.lcoh(plant, stack=stack).lcoh)
     assert [warning in each for each in result.warnings] == [True] * bool(warning)
-    assert f"The plant is {plant}:" in run("lcoh", "--set", f"stack={stack}").stdout
+    assert f"({plant})." in run("lcoh", "--set", f"stack={stack}").stdout
     assert f"in study {plant}," in stackcost.export(stack, "pypsa").text
 
 

@@ -56,7 +56,7 @@ def test_a_design_with_no_year_takes_that_of_the_study(write):
 def test_a_report_reads_a_price_in_the_money_of_the_design(folder):
     stackcost.report("pem-baseline", overrides=IRIDIUM, output="report.html")
     expected = lcoh(price_year=2021, overrides={"iridium.price": "130 EUR 2021/g"}).lcoh
-    assert f"hydrogen then costs {expected:.3f} EUR 2021/kg" in (folder / "report.html").read_text("utf-8")
+    assert f"Hydrogen costs {expected:.3f} EUR 2021/kg" in (folder / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("options", [{"price_year": 2022}, {"prices": 2021}, {"prices": 2025}])

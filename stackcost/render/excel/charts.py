@@ -212,11 +212,13 @@ def _extent(series: list[Sequence[float]], log: bool, tight: bool) -> dict[str, 
     extent: dict[str, Any] = {"label_position": "low", "crossing": "min"}
     if log and values.size:
         return extent | {"log_base": 10, "min": 10 ** math.floor(math.log10(values.min()))}
-    return extent | (
-        {"min": float(values.min()), "max": float(values.max())}
-        if tight and values.size and np.ptp(values)
-        else {}
-    )
+    if not (tight and values.size and np.ptp(values)):
+        return extent
+    step = 10 ** math.floor(math.log10(np.ptp(values) / 3))  # Excel counts its ticks from the lowest end
+    return extent | {
+        "min": step * math.floor(values.min() / step),
+        "max": step * math.ceil(values.max() / step),
+    }
 
 
 def _bar_series(chart: Bars | Bridge | Tornado) -> list[tuple[str, Sequence[float], str]]:

@@ -38,12 +38,17 @@ def assumptions(found: Mapping[str, Findings], roadmap: Learning | None = None) 
         ]
         rows = (_line(row, table) for table in inputs.tables for row in inputs.tables[table])
         groups[f"The study {inputs.name}"] = [*_settings(stated), *rows]
-    listed = [
-        ResultTable(title, _COLUMNS, rows, in_terminal=False, widths=(23, 34, 11, 32))
-        for title, rows in groups.items()
-        if rows
+    return [
+        Section("Assumptions", (), [_table(*group) for group in groups.items() if group[1]], is_appendix=True)
     ]
-    return [Section("Assumptions", (), listed, is_appendix=True)]
+
+
+def _table(title: str, rows: Sequence[Sequence[str]]) -> ResultTable:
+    if any(row[-1] for row in rows):
+        return ResultTable(title, _COLUMNS, rows, in_terminal=False, widths=(23, 34, 11, 32))
+    return ResultTable(
+        title, _COLUMNS[:-1], [row[:-1] for row in rows], in_terminal=False, widths=(33, 56, 11)
+    )
 
 
 def _settings(parameters: Sequence[Parameter]) -> Iterator[list[str]]:

@@ -292,7 +292,9 @@ def test_columns_by_letter_and_rows_by_number(write, run):
     data = run("cost", file, "--column", "part=B", "--row", "3=none", "--json").data
     assert ([part["part"] for part in data["parts"]], data["per_stack"]["total"]) == (["Plate", "Bolt"], 24)
     assert '"7=part"' in run("cost", file, "--row", "3=perhaps", code=2).stderr
-    assert "no row of the bill" in run("cost", file, "--column", "part=B", "--row", "9=none", code=2).stderr
+    assert (
+        "not a row of the bill" in run("cost", file, "--column", "part=B", "--row", "9=none", code=2).stderr
+    )
 
 
 def test_explain_gives_each_columns_role_and_each_rows_fate(write, run):

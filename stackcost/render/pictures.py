@@ -15,6 +15,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from stackcost.problems import printable
@@ -113,7 +114,11 @@ def text_figure(title: str, lines: Sequence[str]) -> Figure:
 
 def picture(charts: Sequence[Chart], form: str, caption: str = "") -> bytes:
     """As "png" or "svg"."""
-    return _saved(figure_of(charts, caption), form, dpi=150)
+    figure = figure_of(charts, caption)
+    with _styled():  # laid out once here, it is not drawn twice when it is saved
+        ConstrainedLayoutEngine().execute(figure)
+    figure.set_layout_engine(None)
+    return _saved(figure, form, dpi=150)
 
 
 def _saved(figure: Figure, form: str, dpi: int) -> bytes:

@@ -1,3 +1,5 @@
+import csv
+import gc
 import json
 import shutil
 import subprocess
@@ -7,6 +9,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
+from openpyxl.formatting.formatting import ConditionalFormattingList
 from typer.testing import CliRunner
 
 from stackcost.cli.commands import app
@@ -20,6 +23,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+gc.set_threshold(100_000)  # as the command line does
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -74,6 +79,18 @@ def run(folder):
     return run_command
 
 
+@pytest.fixture
+def few_figures(write):
+    """Writes a table of the first published figures of these papers."""
+
+    def write_table(*papers):
+        header, *rows = (ROOT / "studies" / "reference" / "published.csv").read_text("utf-8").splitlines()
+        chosen = [row for paper in papers for row in [row for row in rows if row.startswith(paper)][:7]]
+        return write("few.csv", "\n".join([header, *chosen]))
+
+    return write_table
+
+
 @pytest.fixture(scope="session")
 def real_data():
     path = ROOT.parent / "shared" / "data"
@@ -83,25 +100,61 @@ def real_data():
 
 
 @pytest.fixture(scope="session")
-def recalculate(tmp_path_factory):
+def convert(tmp_path_factory):
     """Has LibreOffice calculate workbooks from scratch: openpyxl saves them with no stored value."""
     office = shutil.which("soffice") or shutil.which("libreoffice")
     if office is None:
         pytest.skip("LibreOffice is not installed")
     profile = tmp_path_factory.mktemp("office").as_uri()
 
-    def recalculated(books):
+    def converted(books, form):
         work = tmp_path_factory.mktemp("recalculated")
         for name, book in books.items():
+            for sheet in book:  # what only slows LibreOffice down
+                sheet.conditional_formatting, sheet.data_validations = ConditionalFormattingList(), None
             book.save(work / f"{name}.xlsx")
-        command = [office, f"-env:UserInstallation={profile}", "--headless", "--convert-to", "xlsx"]
+        command = [office, f"-env:UserInstallation={profile}", "--headless", "--convert-to", form]
         files = [work / f"{name}.xlsx" for name in books]
         subprocess.run(
             [*command, "--outdir", work / "out", *files], check=True, capture_output=True, timeout=300
         )
+        return work
+
+    return converted
+
+
+@pytest.fixture(scope="session")
+def recalculate(convert):
+    """Each workbook as LibreOffice saves it."""
+
+    def recalculated(books):
+        work = convert(books, "xlsx")
         return {name: work / "out" / f"{name}.xlsx" for name in books}
 
     return recalculated
+
+
+@pytest.fixture(scope="session")
+def summarise(convert):
+    """Faster: each workbook's own file, and the rows of its first sheet by their labels, in all digits."""
+
+    def figure(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    def summaries(books):
+        work, found = convert(books, "csv:Text - txt - csv (StarCalc):44,34,76,1,,1033,false,true,false"), {}
+        for name in books:
+            rows = list(csv.reader((work / "out" / f"{name}.csv").read_text(encoding="utf-8").splitlines()))
+            found[name] = (
+                work / f"{name}.xlsx",
+                {row[0]: list(map(figure, row[1:])) for row in reversed(rows) if row},
+            )
+        return found
+
+    return summaries
 
 
 @pytest.fixture(scope="session")

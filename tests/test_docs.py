@@ -3,6 +3,7 @@
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -60,3 +61,16 @@ def test_the_headline_figures_and_the_example_workbook_are_current():
         assert (round(per_kw["materials"]), round(per_kw["total"])) == (int(materials), int(total))
     example = stackcost.cost(ROOT / "reports" / "examples" / "pem-baseline.xlsx")
     assert example.per_kw == pytest.approx(stackcost.cost("pem-baseline").per_kw)
+
+
+def test_the_example_estimate_is_current(folder):
+    script = runpy.run_path(str(ROOT / "scripts" / "make_examples.py"))
+    shutil.copytree(ROOT / "examples", "examples")
+    page = script["EXAMPLES"] / "made-up-stack.html"
+    stackcost.report(*script["REVISIONS"], output=page, **script["ESTIMATE"])
+
+    def text(path):
+        """Without the pictures and the checksums, which differ with the fonts and the line endings."""
+        return re.sub(r'src="[^"]*"|[0-9a-f]{64}', "", path.read_text(encoding="utf-8"))
+
+    assert text(page) == text(ROOT / page)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from stackcost.tables.schema import Field, Table, key
@@ -33,6 +33,7 @@ class Meaning(NamedTuple):
     unit: str
 
 
+@lru_cache(maxsize=16384)
 def meanings(header: str, table: Table) -> list[Meaning]:
     if (match := _IN_CURRENCY.fullmatch(header)) and currency_code(match[2]):
         header = f"{match[1]} ({match[2]})"

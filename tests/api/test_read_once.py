@@ -26,7 +26,7 @@ def test_the_designs_that_are_compared(write, reads):
     assert (reads.count("3.csv"), reads.count("4.csv")) == (1, 1)
 
 
-def test_the_weather_of_validate(real_data, reads):
+def test_the_weather_of_validate(real_data, reads, few_figures):
     weather = real_data / "series" / "germany-2023-capacity-factors.csv"
-    stackcost.validate(profiles=weather)
+    stackcost.validate(profiles=weather, published=few_figures("Arnold", "H2Integrate"))
     assert reads.count(weather.name) == 1

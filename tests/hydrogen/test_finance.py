@@ -1,6 +1,7 @@
 """Project finance. The reference cases are rows of `validate`; here are its laws, parts and errors."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -51,6 +52,10 @@ TERMS = st.fixed_dictionaries(
 
 @given(TERMS)
 def test_the_parts_sum_to_a_price_at_which_the_npv_is_zero_and_carried_losses_cost_more(terms):
+    def lcoh(**rows):
+        table = pd.DataFrame({"based_on": str(BASE), **rows}.items(), columns=["parameter", "value"])
+        return stackcost.lcoh({"study": table})
+
     monetised, carried = (lcoh(**terms, tax_losses=losses) for losses in ("monetised", "carried"))
     assert carried.lcoh >= monetised.lcoh - 1e-12
     rate = (1 + float(terms["discount_rate"][:-1]) / 100) * (1 + float(terms["inflation"][:-1]) / 100)
@@ -63,7 +68,7 @@ def test_the_parts_sum_to_a_price_at_which_the_npv_is_zero_and_carried_losses_co
             [year.equity for year in result.owners_cash_flow], abs=1e-6
         )
     if carried.lcoh > 0:
-        sold = lcoh(**terms, tax_losses="carried", hydrogen_price=(carried.lcoh, "EUR/kg"))
+        sold = lcoh(**terms, tax_losses="carried", hydrogen_price=f"{float(carried.lcoh)!r} EUR/kg")
         assert sold.npv == pytest.approx(0, abs=1e-5)
 
 

@@ -166,17 +166,29 @@ def written(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def calculated(written, recalculate):
+    return recalculate(edited(written, {name: (name, ()) for name in WRITTEN}))
+
+
+@pytest.fixture(scope="module")
+def changed(written, summarise):
+    """Each edited file, with the LCOH that its Summary then shows."""
+    found = summarise(edited(written, EDITS | PAST_THE_LIMITS | FAULTS))
+    return {
+        name: (path, next(row[0] for label, row in summary.items() if label.startswith("LCOH [")))
+        for name, (path, summary) in found.items()
+    }
+
+
+def edited(written, changes):
     books = {}
-    for name, (source, cells, *_) in (
-        {n: (n, ()) for n in WRITTEN} | EDITS | PAST_THE_LIMITS | FAULTS
-    ).items():
+    for name, (source, cells, *_) in changes.items():
         books[name] = book = openpyxl.load_workbook(written[source][0])
         for sheet, first, column, value in cells:
             headers = [cell.value.split(" [")[0] for cell in book[sheet][1]]
             next(row for row in book[sheet].iter_rows() if row[0].value == first)[
                 headers.index(column)
             ].value = value
-    return recalculate(books)
+    return books
 
 
 @pytest.mark.parametrize("name", WRITTEN)
@@ -204,10 +216,10 @@ def test_the_owners_figures_in_the_sheet_are_the_engines(written, calculated):
 
 
 @pytest.mark.parametrize("name", EDITS)
-def test_after_edits_the_sheet_gives_the_engines_lcoh_and_reads_back_to_it(written, calculated, name):
+def test_after_edits_the_sheet_gives_the_engines_lcoh_and_reads_back_to_it(written, changed, name):
     source, _, overrides = EDITS[name]
-    in_sheet = lcoh_in(calculated[name])
-    assert stackcost.lcoh(calculated[name]).lcoh == pytest.approx(in_sheet, rel=1e-10)
+    path, in_sheet = changed[name]
+    assert stackcost.lcoh(path).lcoh == pytest.approx(in_sheet, rel=1e-10)
     assert in_sheet != pytest.approx(written[source][1].lcoh, rel=1e-3)
     if overrides:
         options = WRITTEN[source] | {"overrides": WRITTEN[source].get("overrides", {}) | overrides}
@@ -215,11 +227,12 @@ def test_after_edits_the_sheet_gives_the_engines_lcoh_and_reads_back_to_it(writt
 
 
 @pytest.mark.parametrize("name", [*PAST_THE_LIMITS, *FAULTS])
-def test_the_sheet_shows_an_error_and_never_a_wrong_figure(calculated, name):
-    assert lcoh_in(calculated[name]).startswith("#")
+def test_the_sheet_shows_an_error_and_never_a_wrong_figure(changed, name):
+    path, in_sheet = changed[name]
+    assert in_sheet.startswith("#")
     if name in FAULTS:
         with pytest.raises(stackcost.InputError):
-            stackcost.lcoh(calculated[name])
+            stackcost.lcoh(path)
 
 
 def test_the_workbook_is_the_design_too_under_any_name(written, folder):

@@ -174,13 +174,19 @@ def written(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def calculated(written, recalculate):
-    changes = {name: change for name, (change, _) in EDITS.items()} | {
-        f"fault-{n}": f for n, f in FAULTS.items()
-    }
+    return recalculate(edited(written, {name: change for name, (change, _) in EDITS.items()}))
+
+
+@pytest.fixture(scope="module")
+def faulty(written, summarise):
+    return summarise(edited(written, FAULTS))
+
+
+def edited(written, changes):
     books, stored = {}, openpyxl.load_workbook(written, data_only=True)
     for name, change in changes.items():
         change(books.setdefault(name, openpyxl.load_workbook(written)), stored)
-    return recalculate(books)
+    return books
 
 
 def test_the_engine_and_the_stored_values_give_the_figures_by_hand(written):
@@ -196,10 +202,11 @@ def test_after_an_edit_the_sheet_and_the_engine_give_the_figures_by_hand(calcula
 
 
 @pytest.mark.parametrize("name", FAULTS)
-def test_what_the_engine_refuses_is_an_error_in_the_sheet(calculated, name):
-    assert by_sheet(calculated[f"fault-{name}"])["total"] == "#N/A"
+def test_what_the_engine_refuses_is_an_error_in_the_sheet(faulty, name):
+    path, summary = faulty[name]
+    assert summary["total"][0] == "#N/A"
     with pytest.raises(stackcost.InputError, match="Parts!"):
-        stackcost.cost(calculated[f"fault-{name}"])
+        stackcost.cost(path)
 
 
 def test_every_stored_value_is_the_one_that_libreoffice_calculates(written, calculated, differing_cells):
@@ -269,13 +276,14 @@ def test_no_column_follows_from_itself(written):
     assert len(list(graphlib.TopologicalSorter(needs).static_order())) > 150
 
 
-def test_a_long_bill_stores_each_formula_once_and_still_recalculates(write, recalculate):
-    rows = "".join(f"box {n},,3,\nlid {n},box {n},2,{n + 1} EUR\n" for n in range(520))
+def test_a_long_bill_stores_each_formula_once_and_still_recalculates(write, recalculate, monkeypatch):
+    monkeypatch.setattr("stackcost.render.excel.formula_sheets._SHARED_FROM", 50)
+    rows = "".join(f"box {n},,3,\nlid {n},box {n},2,{n + 1} EUR\n" for n in range(30))
     stackcost.cost(write("long.csv", "part,parent,quantity,price\n" + rows), output="long.xlsx")
     assert b't="shared"' in zipfile.ZipFile("long.xlsx").read("xl/worksheets/sheet3.xml")
     book = openpyxl.load_workbook("long.xlsx")
-    set_cell(book["Parts"], "box 519", "quantity", 4)
-    assert by_sheet(recalculate({"long": book})["long"])["total"] == 6 * 520 * 521 / 2 + 2 * 520
+    set_cell(book["Parts"], "box 29", "quantity", 4)
+    assert by_sheet(recalculate({"long": book})["long"])["total"] == 6 * 30 * 31 / 2 + 2 * 30
 
 
 def test_assemblies_that_only_their_level_tells_apart_keep_their_parts(write):

@@ -88,11 +88,12 @@ def test_a_users_text_file_is_kept_as_a_backup(run, write, folder, command, text
         ("sweep default --vary stack=a.csv,b.csv", "parameter,value\nbased_on,pem-baseline\n"),
         ("sweep default --vary trajectory=a.csv,b.csv", "year,system_cost [EUR/kW]\n2025,900\n"),
         ("sweep arnold --vary profiles=a.csv,b.csv --jobs 2", "onshore\n0.5\n0.6\n"),
-        ("validate --profiles b.csv", "onshore\n0.5\n0.6\n"),
+        ("validate --published few.csv --profiles b.csv", "onshore\n0.5\n0.6\n"),
     ],
     ids=lambda text: text[:50],
 )
-def test_a_file_that_any_case_reads_is_not_overwritten(run, write, command, text):
+def test_a_file_that_any_case_reads_is_not_overwritten(run, write, few_figures, command, text):
+    few_figures("H2Integrate")
     for name in ("a.csv", "b.csv"):
         write(name, text)
     assert "is an input" in run(*command.split(), "-o", "b.csv", code=2).stderr

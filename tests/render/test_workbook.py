@@ -116,8 +116,10 @@ FAULTS = {
 
 
 def totals(path):
-    summary = openpyxl.load_workbook(path, data_only=True)["Summary"]
-    return {kind: summary.cell(row_of(summary, kind), 2).value for kind in KINDS}
+    book = openpyxl.load_workbook(path, data_only=True, read_only=True)
+    rows = list(book["Summary"].iter_rows(values_only=True))
+    book.close()
+    return {kind: next(row[1] for row in rows if row[0] == kind) for kind in KINDS}
 
 
 @pytest.fixture(scope="module")
@@ -135,14 +137,20 @@ def written(tmp_path_factory):
 @pytest.fixture(scope="module")
 def calculated(written, recalculate):
     books = {name: openpyxl.load_workbook(path) for name, (path, _) in written.items()}
-    changes = {f"edit-{name}": edit for name, (edit, _) in EDITS.items()} | {
-        f"fault-{n}": f for n, f in FAULTS.items()
-    }
-    changes["no-formulas"] = lambda book: book["Parts"].append(["stray", None, None, None, 1])
+    return recalculate(books | edited(written, {f"edit-{name}": edit for name, (edit, _) in EDITS.items()}))
+
+
+@pytest.fixture(scope="module")
+def faulty(written, summarise):
+    stray = {"no-formulas": lambda book: book["Parts"].append(["stray", None, None, None, 1])}
+    return summarise(edited(written, FAULTS | stray))
+
+
+def edited(written, changes):
+    books = {name: openpyxl.load_workbook(written["baseline"][0]) for name in changes}
     for name, change in changes.items():
-        books[name] = openpyxl.load_workbook(written["baseline"][0])
         change(books[name])
-    return recalculate(books)
+    return books
 
 
 @pytest.mark.parametrize("name", WRITTEN)
@@ -186,14 +194,15 @@ def test_a_new_part_adds_its_cost_and_its_component(written, calculated):
 
 
 @pytest.mark.parametrize("name", FAULTS)
-def test_what_the_engine_refuses_is_an_error_in_the_spreadsheet(calculated, name):
-    assert totals(calculated[f"fault-{name}"])["total"].startswith("#")
+def test_what_the_engine_refuses_is_an_error_in_the_spreadsheet(faulty, name):
+    path, summary = faulty[name]
+    assert summary["total"][0].startswith("#")
     with pytest.raises(stackcost.InputError):
-        stackcost.cost(calculated[f"fault-{name}"])
+        stackcost.cost(path)
 
 
-def test_a_row_past_the_formulas_is_not_silently_left_out(calculated):
-    assert totals(calculated["no-formulas"])["total"] == "#N/A"
+def test_a_row_past_the_formulas_is_not_silently_left_out(faulty):
+    assert faulty["no-formulas"][1]["total"][0] == "#N/A"
 
 
 def test_a_workbook_keeps_text_notes_ranges_and_its_version(written):

@@ -161,7 +161,8 @@ class FarmModel(LcohModel, WeatherStudy):
         """The rows and tables that this plant does not use, each with the reason."""
         case = self.base
         if not self.has_profiles(case):
-            names = (*OF_THE_FARM, FARM_SOURCES.name, LOAD_CURVE.name)
+            names: tuple[str, ...] = (*OF_THE_FARM, FARM_SOURCES.name, LOAD_CURVE.name)
+            names = names if self._can_run_plain(case) else ()  # else it asks for profiles when it is run
             return {name: "there are no profiles" for name in names if name != "profiles"}
         unused = dict.fromkeys(OF_BOUGHT_POWER, "the plant runs on the farm's power alone")
         if load_curve.follows_polarisation(case):

@@ -12,7 +12,10 @@ import stackcost
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = Path("reports/examples")
 REVISIONS = ("examples/made-up-stack/revision-a", "examples/made-up-stack/revision-b.csv")
-ESTIMATE = {"study": ["wind-farm-ae", "roadmap"], "overrides": {"tax_rate": "25 %"}}
+ESTIMATE = {
+    "study": ["wind-farm-ae", "roadmap"],
+    "overrides": {"tax_rate": "25 %", "depreciation_time": "10 a"},
+}
 
 
 def first_sheet(workbook: Path, folder: Path) -> Image.Image:

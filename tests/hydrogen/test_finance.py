@@ -198,3 +198,9 @@ def test_the_terminal_and_a_csv_file_show_the_owners_cash_flow(run, folder):
         words in output for words in ("after tax", "% nominal", "(DSCR)", "Owners' cash flow at the selling")
     )
     assert "nominal_equity" in (folder / "years.csv").read_text(encoding="utf-8")
+
+
+def test_a_price_after_tax_says_if_the_plant_is_written_off_at_once(run):
+    taxed = ("lcoh", "--set", "tax_rate=25 %")
+    assert "written off in its first year" in run(*taxed).stdout
+    assert "written off" not in run(*taxed, "--set", "depreciation_time=10 a").stdout

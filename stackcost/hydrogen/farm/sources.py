@@ -74,7 +74,9 @@ def generators_of(case: Case, series: Sequence[Series]) -> list[Generator]:
             f"--set {quoted(f'{first}.capacity=100 MW')} --set {quoted(f'{first}.price=60 EUR/MWh')}",
             Place(case.inputs.name),
         )
-    if others := [each.name for wanted, each in profiles.items() if wanted not in rows]:
+    if others := [
+        each.name for wanted, each in profiles.items() if wanted not in rows and not each.synthetic
+    ]:
         case.log.note(f"Profiles with no capacity are not used: {some(others)}.")
     warn_if_synthetic([each.profile for each in farm], case.log)
     if (hours := len(farm[0].profile.values) * farm[0].profile.step) < _SHORTEST:

@@ -25,7 +25,7 @@ from stackcost.render.views.assumptions import assumptions
 from stackcost.render.views.basis import basis_section
 from stackcost.render.views.bills import assemblies_table, changes_section, make_or_buy_table
 from stackcost.render.views.farm import duty_answer, duty_section
-from stackcost.render.views.hydrogen import hydrogen_sentence, lcoh_bars, plant_table
+from stackcost.render.views.hydrogen import hydrogen_sentence, lcoh_bars, plant_table, write_off_remark
 from stackcost.render.views.learning import roadmap_section, roadmap_sentence
 from stackcost.render.views.sensitivity import coverage_sentences, cumulative_chart, range_text, tornado_chart
 from stackcost.render.views.survey import paper_sections
@@ -216,6 +216,7 @@ def _hydrogen(estimate: Estimate) -> Iterator[Section]:
         "The study gives the balance of plant, the electricity and the finance. This stack takes the "
         "place of its own."
     ]
+    text += write_off_remark(result)
     text += list(duty_answer(result.operation))[:2] if result.operation else []
     tables = [plant_table(result), *(duty_section(result).tables[:1] if result.operation else ())]
     yield Section("Hydrogen", text, tables, [replace(lcoh_bars(result), title="What a kg of hydrogen costs")])
@@ -255,6 +256,6 @@ def _changes(report: Report, estimate: Estimate) -> Iterator[Section]:
         ),
         _MOST_CHANGES,
     )
-    text = [first_page.change_sentence(earlier, cost), *parts.text]
+    text = [stack.change_sentence(earlier, cost), *parts.text]
     charts = [chart for chart in charts if isinstance(chart, Bridge) and len(chart.labels) > 2]
     yield Section("What changed", text, [*parts.tables, *tables], charts)

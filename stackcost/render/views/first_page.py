@@ -66,7 +66,7 @@ def headlines(estimate: Estimate) -> Iterator[str]:
         yield "There is no P80 or contingency yet, since no input has a range."
     yield stack.trust_sentence(cost)
     if estimate.earlier:
-        yield change_sentence(estimate.earlier, cost)
+        yield stack.change_sentence(estimate.earlier, cost)
     if found.lcoh:
         yield hydrogen_sentence(found.lcoh, "this stack", estimate.in_plants_money) + weather_remark(
             found.lcoh
@@ -79,22 +79,6 @@ def _range_sentence(samples: Samples, unit: str) -> str:
     return (
         f"Eight times in ten the cost lies from {shown(samples.p10)} (P10) to {shown(samples.p90)} "
         f"{unit} (P90)." + certain * (covered < 0.9995)
-    )
-
-
-def change_sentence(earlier: StackCost, cost: StackCost) -> str:
-    is_rated = bool(earlier.per_kw and cost.per_kw)
-    before, after = (
-        float((stack.per_kw(each) if is_rated else each.per_stack)["total"]) for each in (earlier, cost)
-    )
-    unit = f"{money_of(cost)}{'/kW' * is_rated}"
-    if shown(before) == shown(after) and abs(after - before) <= 1e-9 * abs(before):
-        return f"It costs the same as {earlier.design}."
-    share = f", or {shown(abs(after / before - 1), 'share')}," if before > 0 else ""
-    way = "more" if after > before else "less"
-    return (
-        f"It costs {shown(abs(after - before))} {unit}{share} {way} than {earlier.design}, which costs "
-        f"{shown(before)}."
     )
 
 
@@ -126,10 +110,8 @@ def _budget(cost: StackCost, base: float, samples: Samples) -> ResultTable:
     money, power = money_of(cost), cost.power_kw
     figures = {
         "Base estimate": base,
-        "Contingency"
-        if samples.contingency >= 0
-        else "Contingency, of which none is needed": samples.contingency,
-        "P80, which eight cases in ten stay under": samples.p80,
+        "Contingency" if samples.contingency >= 0 else "Contingency (none is needed)": samples.contingency,
+        "P80 (80 % stay under it)": samples.p80,
     }
     columns: list[Column | str] = [
         "",

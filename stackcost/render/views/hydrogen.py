@@ -102,11 +102,24 @@ def hydrogen_sentence(result: HydrogenCost, stack: str | None, other: HydrogenCo
     )
 
 
+def write_off_remark(result: HydrogenCost) -> list[str]:
+    """The default flatters a price after tax, so it is said."""
+    used = financed_by(study_of(result).base)
+    is_at_once = "tax_rate" in used and used.keys().isdisjoint(
+        ("depreciation", "depreciation_time", "depreciation_shares")
+    )
+    return [
+        "The plant is written off in its first year, which lowers the tax. For more years, give a "
+        "depreciation_time."
+    ] * is_at_once
+
+
 def _answer(result: HydrogenCost) -> Iterator[str]:
     money, model = money_of(result), study_of(result)
     yield hydrogen_sentence(result, result.design)
     accounting = "with capital as an annuity" if result.accounting == "annuity" else "by discounted cash flow"
     yield f"That is its levelised cost (LCOH), {accounting}."
+    yield from write_off_remark(result)
     if result.operation:
         yield from farm.duty_answer(result.operation)
     if result.npv is not None:

@@ -39,8 +39,8 @@ _CURVE = np.concatenate(([0.1], np.arange(1, 100), [99.9]))  # percentiles
 
 
 def sensitivity_document(result: Sensitivity) -> Document:
-    name, unit = label_of(result.metric), result.unit
-    answer = [f"The base {name}{' cost' * (name in _COSTS)} is {shown(result.base)} {unit}."]
+    name, unit = _name_of(result), result.unit
+    answer = [f"The base {name} is {shown(result.base)} {unit}."]
     if result.tornado:
         widest = result.tornado[0]
         answer.append(f"{widest.parameter} moves it most, from {shown(widest.low)} to {shown(widest.high)}.")
@@ -72,7 +72,11 @@ def sensitivity_document(result: Sensitivity) -> Document:
         kind = "cost" if result.metric == "total" else "price"
         table = outside_table(result.outside, [(what, kind, ours[what]) for what in ours], money_of(result))
         sections.append(Section("Outside figures", (), [table]))
-    return Document(f"{result.name}: what moves {name}", answer, sections, result.warnings, caption)
+    return Document(f"{result.name}: what moves the {name}", answer, sections, result.warnings, caption)
+
+
+def _name_of(result: Sensitivity) -> str:
+    return label_of(result.metric) + " cost" * (result.metric in _COSTS)
 
 
 def band_sentence(samples: Samples, unit: str) -> str:
@@ -102,7 +106,7 @@ def coverage_sentences(result: Sensitivity, samples: Samples) -> Iterator[str]:
 
 
 def _samples_section(result: Sensitivity, samples: Samples) -> Section:
-    label = with_unit(label_of(result.metric), result.unit)
+    label = with_unit(_name_of(result), result.unit)
     marks = {"P10": samples.p10, "P50": samples.p50, "P80": samples.p80, "P90": samples.p90}
     figures = {
         "mean": samples.mean,
@@ -127,7 +131,7 @@ def cumulative_chart(result: Sensitivity, samples: Samples) -> LineChart:
         ChartLine(f"base: {shown(result.base)}", [result.base] * 2, [0, 100], "dashed"),
         *(ChartLine(f"P{chance}: {shown(x)}", [x], [chance], "points") for chance, x in figures.items()),
     ]
-    label = with_unit(label_of(result.metric), result.unit)
+    label = with_unit(_name_of(result), result.unit)
     return LineChart(f"{result.name}: chance of staying under a figure", label, "chance [%]", lines)
 
 
@@ -158,7 +162,7 @@ def tornado_table(result: Sensitivity) -> ResultTable:
         [name, span, low, high, abs(high - low), beside][: len(columns)]
         for name, span, low, high, beside in _leading_bars(result)
     ]
-    return ResultTable(with_unit(f"{result.name}: {label_of(result.metric)}", result.unit), columns, rows)
+    return ResultTable(with_unit(f"{result.name}: {_name_of(result)}", result.unit), columns, rows)
 
 
 def tornado_chart(result: Sensitivity) -> Tornado:
@@ -168,7 +172,7 @@ def tornado_chart(result: Sensitivity) -> Tornado:
         f"{_in_words(name)} ({span})" if span else name for name, span in zip(names, spans, strict=True)
     ]
     return Tornado(
-        f"{result.name}: what moves {label_of(result.metric)}", result.unit, result.base, labels, *ends
+        f"{result.name}: what moves the {_name_of(result)}", result.unit, result.base, labels, *ends
     )
 
 

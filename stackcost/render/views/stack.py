@@ -154,8 +154,26 @@ def comparison_document(result: Comparison) -> Document:
     ]
     per = "kW of electrical input" if designs[0].per_kw else "stack"
     answer = [f"Total cost in {money_of(result)} per {per}: {totals}."]
+    answer.append(change_sentence(designs[0], designs[-1], list(labelled(designs))[-1]))
     return Document(
         "Designs compared", answer, sections, result.warnings, f"{KW_BASIS} {_caveats(result)}".strip()
+    )
+
+
+def change_sentence(earlier: StackCost, cost: StackCost, subject: str = "It") -> str:
+    is_rated = bool(earlier.per_kw and cost.per_kw)
+    before, after = (
+        float((per_kw(each) if is_rated else each.per_stack)["total"]) for each in (earlier, cost)
+    )
+    unit = f"{money_of(cost)}{'/kW' * is_rated}"
+    if shown(before) == shown(after) and abs(after - before) <= 1e-9 * abs(before):
+        return f"{subject} costs the same as {earlier.design}."
+    share = f", or {shown(abs(after / before - 1), 'share')}," if before > 0 else ""
+    way = "more" if after > before else "less"
+    return (
+        f"{subject} costs {shown(abs(after - before))} {unit}{share} {way} than {earlier.design}, "
+        "which costs "
+        f"{shown(before)}."
     )
 
 
@@ -252,7 +270,7 @@ def bridge_section(bridges: Sequence[tuple[StackCost, StackCost, Sequence[Driver
         kept = largest(steps, _MOST_BARS)
         bars = [start, *{name: kept[name] for name in (*steps, *kept) if name in kept}.items(), end]
         charts.append(Bridge(title, unit, [name for name, _ in bars], [value for _, value in bars]))
-    return Section("Bridge", [ORDER], tables, charts)
+    return Section("Bridge", [ORDER] * any(len(table.rows) > 3 for table in tables), tables, charts)
 
 
 def breakdown_tables(result: StackCost) -> list[ResultTable]:

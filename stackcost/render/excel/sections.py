@@ -19,7 +19,7 @@ _FORMATS: dict[Style, str] = {
 }
 _PAGE_WIDTH = 104  # characters, which is a chart's width
 _WIDEST_PORTRAIT = 135
-_WIDEST = 60
+_WIDEST = 70  # which holds a checksum
 _ROW_PIXELS = 20
 _LONG = 45  # rows of a table that needs a frozen header
 _ROWS_A_PAGE = 55

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import threading
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
@@ -18,6 +19,7 @@ from stackcost.units.words import MULTIPLES, PHRASES, Word, is_label, read_word
 
 HOURS_PER_YEAR = 8760.0
 
+_LOADING = threading.Lock()
 _LONGEST = 80
 _PLAIN = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹₀₁₂₃₄₅₆₇₈₉⁻−μº·×*()", "01234567890123456789--µ°     ") | {
     code + 0xFEE0: code
@@ -93,8 +95,14 @@ class Measure(NamedTuple):
     unit: Unit
 
 
-@cache
 def _registry() -> pint.UnitRegistry[Any]:
+    """Only one, even where two threads ask first at once: pint cannot mix the units of two."""
+    with _LOADING:
+        return _loaded_registry()
+
+
+@cache
+def _loaded_registry() -> pint.UnitRegistry[Any]:
     return pint.UnitRegistry(str(Path(__file__).with_name("registry.txt")))
 
 

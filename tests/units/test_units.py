@@ -1,6 +1,8 @@
 """Units as people type them."""
 
 import math
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -168,3 +170,13 @@ def test_any_text_is_a_unit_or_an_input_error(text):
 def test_a_kw_of_hydrogen_is_refused_with_the_way_to_convert_it(unit):
     with pytest.raises(InputError, match="by the efficiency"):
         parse_unit(unit)
+
+
+def test_threads_that_ask_at_once_get_one_registry():
+    code = (
+        "from concurrent.futures import ThreadPoolExecutor as Pool; from stackcost.units.unit import "
+        "parse_unit; "
+        "import sys; sys.setswitchinterval(1e-5); "
+        "list(Pool(8).map(parse_unit, 'kg/h kW/a m2/s g/cm3 mm/h kWh/kg A/m2 V/h'.split()))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b""

@@ -133,26 +133,21 @@ class Duty:
 
     def yearly_output(self, years: int) -> Array:
         """kg of hydrogen in each of the plant's first years."""
-        if years > len(self._output):
-            output = np.zeros(years)
-            new = self._alike * self.rating * self._hours * self.load / self._demand
-            lost, loss = (
-                1 - productive_share(self.setup.start_time, self.step),
-                self.setup.end_of_life_loss / self._voltage,
-            )
-            for role in self._roles():
-                for block in (slice(at, at + _BLOCK) for at in range(0, len(new), _BLOCK)):
-                    on, made = (
-                        role.runs[block] > 0,
-                        new[block] * (role.runs[block] - lost * role.starts[block]),
-                    )
-                    made, wear, own_loss = made[on], role.wear[block][on], loss[block][on]
-                    for year in range(years):
-                        output[year] += np.sum(
-                            worn_output(made, life_used(year, role.wear[-1], wear), own_loss)
-                        )
-            self._output = output
-        return self._output[:years]
+        known = self._output
+        if years > len(known):
+            known = self._output = np.asarray(sum(self._output_of(role, years) for role in self._roles()))
+        return known[:years]
+
+    def _output_of(self, role: _Role, years: int) -> Array:
+        output, lost = np.zeros(years), 1 - productive_share(self.setup.start_time, self.step)
+        for start in range(0, len(self.load), _BLOCK):
+            on = start + np.flatnonzero(role.runs[start : start + _BLOCK])
+            energy = self._alike * self.rating * self._hours * self.load[on]
+            new = energy / self._demand[on] * (role.runs[on] - lost * role.starts[on])
+            wear, loss = role.wear[on], self.setup.end_of_life_loss / self._voltage[on]
+            for year in range(years):
+                output[year] += np.sum(worn_output(new, life_used(year, role.wear[-1], wear), loss))
+        return output
 
     def wear_in_year(self, steps: Sequence[int]) -> Array:
         """The share of its life that each stack has used by these steps of a year: a row for each stack."""

@@ -263,8 +263,8 @@ class FarmModel(LcohModel, WeatherStudy):
         wanted = (case.inputs.text("profiles"), tuple((each.name, each.capacity) for each in farm), setup)
         duty = self._duties.pop(wanted, None) or Duty(power_of(farm), farm[0].profile.step, setup)
         self._duties[wanted] = duty
-        if len(self._duties) > _KEPT_DUTIES:
-            del self._duties[next(iter(self._duties))]
+        for old in list(self._duties)[:-_KEPT_DUTIES]:
+            self._duties.pop(old, None)  # another of a cluster's threads may have done so
         if not duty.used_kwh:
             least, most = (
                 significant(kw / 1000, 3) for kw in (setup.minimum_load * duty.rating, duty.power.max())

@@ -161,18 +161,27 @@ def summarise(convert):
 def differing_cells():
     """Finds the cells whose stored values differ between a workbook and its recalculated copy."""
 
+    def values(path):
+        book = openpyxl.load_workbook(path, data_only=True, read_only=True)
+        found = {
+            (sheet.title, row, column): value
+            for sheet in book
+            for row, cells in enumerate(sheet.iter_rows(min_row=1, min_col=1, values_only=True), 1)
+            for column, value in enumerate(cells, 1)
+            if value is not None
+        }
+        book.close()
+        return found
+
     def differing(path, recalculated, noise=1e-11):
-        stored, fresh = (openpyxl.load_workbook(each, data_only=True) for each in (path, recalculated))
-        found = []
-        for sheet in stored:
-            for cell in (cell for row in sheet.iter_rows() for cell in row):
-                ours, theirs = cell.value, fresh[sheet.title][cell.coordinate].value
-                slack = max(noise, 1e-6 * (sheet.title == "Summary"))
-                near = pytest.approx(ours, rel=1e-9, abs=slack) if isinstance(ours, float | int) else ours
-                if theirs != near and (ours or theirs):
-                    found.append(
-                        (sheet.title, cell.coordinate, sheet.cell(1, cell.column).value, ours, theirs)
-                    )
+        stored, fresh, found = values(path), values(recalculated), []
+        for cell in stored | fresh:
+            ours, theirs, (title, _, column) = stored.get(cell), fresh.get(cell), cell
+            if ours == theirs or not (ours or theirs):
+                continue
+            slack = max(noise, 1e-6 * (title == "Summary"))
+            if not isinstance(ours, float | int) or theirs != pytest.approx(ours, rel=1e-9, abs=slack):
+                found.append((*cell, stored.get((title, 1, column)), ours, theirs))
         return found
 
     return differing

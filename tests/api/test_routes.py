@@ -147,13 +147,20 @@ def figures(command, book, **options):
     return found | dict(getattr(result, "breakdown", {}))
 
 
+_AS_WORKBOOK = {}  # by book, its command and its workbook, which is written once
+
+
 def check_routes(book, name, factor, folder):
     path, table = prepared(book, folder)
     parameter = open_model(path, Request()).parameter(name)
     text = changed(parameter, factor)
     if text is None:
         return
-    overrides, command = {name: text}, stackcost.new(folder / "before.xlsx", path).command
+    if book not in _AS_WORKBOOK:
+        command = stackcost.new(folder / "before.xlsx", path).command
+        _AS_WORKBOOK[book] = command, (folder / "before.xlsx").read_bytes()
+    overrides, (command, content) = {name: text}, _AS_WORKBOOK[book]
+    (folder / "before.xlsx").write_bytes(content)
     try:
         by_set = figures(command, path, overrides=overrides, output=folder / "after.xlsx")
     except stackcost.InputError:

@@ -137,7 +137,12 @@ def written(tmp_path_factory):
 @pytest.fixture(scope="module")
 def calculated(written, recalculate):
     books = {name: openpyxl.load_workbook(path) for name, (path, _) in written.items()}
-    return recalculate(books | edited(written, {f"edit-{name}": edit for name, (edit, _) in EDITS.items()}))
+    return recalculate(books)
+
+
+@pytest.fixture(scope="module")
+def changed(written, summarise):
+    return summarise(edited(written, {name: edit for name, (edit, _) in EDITS.items()}))
 
 
 @pytest.fixture(scope="module")
@@ -172,12 +177,11 @@ def test_every_stored_value_is_the_one_that_libreoffice_calculates(
 
 
 @pytest.mark.parametrize("name", EDITS)
-def test_an_edit_in_the_spreadsheet_gives_the_engines_numbers(written, calculated, name):
-    path, overrides = calculated[f"edit-{name}"], EDITS[name][1]
+def test_an_edit_in_the_spreadsheet_gives_the_engines_numbers(written, changed, name):
+    (path, summary), overrides = changed[name], EDITS[name][1]
     engine = stackcost.cost(path)
-    summary = openpyxl.load_workbook(path, data_only=True)["Summary"]
-    assert totals(path) == pytest.approx(engine.per_stack, rel=1e-9)
-    assert summary.cell(row_of(summary, "total"), 3).value == pytest.approx(engine.per_kw["total"], rel=1e-9)
+    assert {kind: summary[kind][0] for kind in KINDS} == pytest.approx(engine.per_stack, rel=1e-9)
+    assert summary["total"][1] == pytest.approx(engine.per_kw["total"], rel=1e-9)
     assert engine.per_kw["total"] != pytest.approx(written["baseline"][1].per_kw["total"], rel=1e-4)
     if overrides:
         assert engine.per_kw == pytest.approx(
@@ -185,12 +189,10 @@ def test_an_edit_in_the_spreadsheet_gives_the_engines_numbers(written, calculate
         )
 
 
-def test_a_new_part_adds_its_cost_and_its_component(written, calculated):
-    summary = openpyxl.load_workbook(calculated["edit-part"], data_only=True)["Summary"]
-    assert totals(calculated["edit-part"])["materials"] == pytest.approx(
-        written["baseline"][1].per_stack["materials"] + 480
-    )
-    assert summary.cell(row_of(summary, "tie rod"), 2).value == pytest.approx(480)
+def test_a_new_part_adds_its_cost_and_its_component(written, changed):
+    summary = changed["part"][1]
+    assert summary["materials"][0] == pytest.approx(written["baseline"][1].per_stack["materials"] + 480)
+    assert summary["tie rod"][0] == pytest.approx(480)
 
 
 @pytest.mark.parametrize("name", FAULTS)

@@ -1,9 +1,12 @@
 """The command line: argument handling only."""
 
 import gc
+import sys
 
-from stackcost.cli.commands import app
+from stackcost.cli.commands import app, app_for
 from stackcost.cli.streams import prepare_streams
+
+__all__ = ["app", "main"]
 
 
 def main() -> None:
@@ -11,6 +14,6 @@ def main() -> None:
     gc.set_threshold(100_000)
     prepare_streams()
     try:
-        app(prog_name="stackcost")
+        app_for(sys.argv[1:])(prog_name="stackcost")
     finally:
         gc.freeze()

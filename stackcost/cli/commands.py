@@ -1,6 +1,7 @@
 """The commands. Each passes its arguments to the function of the same name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Annotated, Any
 
 import typer
@@ -65,6 +66,14 @@ def command(name: str, *groups: Group) -> Callable[[Callable[..., Any]], None]:
         app.registered_commands.sort(key=lambda each: list(_PURPOSE_OF).index(str(each.name)))
 
     return register
+
+
+def app_for(words: Sequence[str]) -> typer.Typer:
+    """The program with only the command that the first word names, since each takes time to set up."""
+    narrowed = copy(app)
+    named = [each for each in app.registered_commands if each.name in words[:1]]
+    narrowed.registered_commands = named or app.registered_commands
+    return narrowed
 
 
 def _version(asked: bool) -> None:

@@ -6,15 +6,16 @@ import textwrap
 from collections.abc import Iterable
 from dataclasses import replace
 
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table as RichTable
 from rich.text import Text
 
 from stackcost.render.document import Document, ResultTable, shown
 
 _MOST_ROWS = 150
-_TEXT_WIDTH = 26  # to which a column of text may be squeezed
+_TEXT_WIDTH = 26  # to which a column of text may be squeezed before headers are folded
+_NARROWEST = 6  # to which it may be squeezed at all
+_GAP = "  "
 
 
 def print_document(document: Document, console: Console) -> None:
@@ -73,18 +74,43 @@ def _fitting(kept: Iterable[int], optional: Iterable[int], widths: list[int], ro
 
 
 def _print_grid(table: ResultTable, rows: list[list[str]], console: Console) -> None:
-    grid = RichTable(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style=""
-    )
-    headers = _headers(table, rows, console.width)
-    for index, (column, header) in enumerate(zip(table.columns, headers, strict=True)):
-        if column.style == "text":
-            grid.add_column(Text(header), overflow="fold")
-        else:  # a number is never folded
-            grid.add_column(Text(header), justify="right", width=_width(header, rows, index), overflow="fold")
+    """Laid out here, since rich's own table takes longer than the costing that it shows."""
+    headers, is_text = _headers(table, rows, console.width), [c.style == "text" for c in table.columns]
+    rows = [[_plain(cell).plain for cell in row] for row in rows]
+    widths = _squeezed([_width(h, rows, index) for index, h in enumerate(headers)], is_text, console.width)
+
+    def lines_of(cells: list[str], at_bottom: bool = False) -> list[str]:
+        folded = [_folded(*each, console) for each in zip(cells, widths, is_text, strict=True)]
+        for lines, width in zip(folded, widths, strict=True):
+            at = 0 if at_bottom else len(lines)
+            lines[at:at] = [" " * width] * (max(map(len, folded)) - len(lines))
+        return [_GAP.join(line).rstrip() for line in zip(*folded, strict=True)]
+
+    rule = ("-" if console.options.ascii_only else "─") * len(_GAP.join(" " * width for width in widths))
+    text = Text("\n".join([*lines_of(headers, at_bottom=True), rule]))
     for index, row in enumerate(rows):
-        grid.add_row(*map(_plain, row), style="bold" if index in table.strong else "")
-    console.print(grid)
+        text.append("\n").append("\n".join(lines_of(row)), "bold" if index in table.strong else None)
+    console.print(text, soft_wrap=True)
+
+
+def _squeezed(widths: list[int], is_text: list[bool], room: int) -> list[int]:
+    """The widths, with the widest texts narrowed until the table fits. A number is never folded."""
+    widths, texts = list(widths), [index for index, is_one in enumerate(is_text) if is_one]
+    while texts and sum(widths) + len(_GAP) * (len(widths) - 1) > room:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST:
+            break
+        widths[widest] -= 1
+    return widths
+
+
+def _folded(cell: str, width: int, is_text: bool, console: Console) -> list[str]:
+    """A cell's lines, each filled to the width: text to the left, and numbers to the right."""
+    lines = cell.split("\n")
+    if max(map(cell_len, lines)) > width:
+        lines = [line.plain.rstrip() for line in Text(cell).wrap(console, width, overflow="fold")]
+    spaces = [" " * (width - cell_len(line)) for line in lines]
+    return [line + fill if is_text else fill + line for line, fill in zip(lines, spaces, strict=True)]
 
 
 def _headers(table: ResultTable, rows: list[list[str]], room: int) -> list[str]:
@@ -105,4 +131,4 @@ def _headers(table: ResultTable, rows: list[list[str]], room: int) -> list[str]:
 
 
 def _width(header: str, rows: list[list[str]], column: int) -> int:
-    return max(map(len, [" ", *header.splitlines(), *(row[column] for row in rows)]))
+    return max(map(cell_len, [" ", *header.splitlines(), *(row[column] for row in rows)]))

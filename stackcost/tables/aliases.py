@@ -114,5 +114,6 @@ def without_accents(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter)) or text
 
 
+@lru_cache(maxsize=16384)
 def _plain(header: str) -> str:
     return key(without_accents(header)).replace(".", "").replace(":", "").replace("*", "")

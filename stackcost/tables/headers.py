@@ -106,6 +106,8 @@ def locate(grid: Grid, rules: HeaderRules) -> Located | None:
             ]
             earlier = best.header_row if best and _has_rows(best, before=rows[0]) else None
             best = Located(grid, table, rows, columns, others, earlier)
+            if is_complete(best) and len(taken) >= max(map(len, grid.rows.values())):
+                break  # it names every column, so no later row names more
     return best
 
 

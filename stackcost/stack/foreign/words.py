@@ -68,6 +68,8 @@ def has_word(text: str, *roles: str) -> bool:
 
 def language_of(headers: list[str]) -> str:
     """The language that most of these headers are in."""
+    if not headers:
+        return ""
     found = {plain(split_header(header)[0]) for header in headers}
     languages = [
         language for entries in _table().values() for word, language in entries if plain(word) in found

@@ -13,7 +13,7 @@ from stackcost.learning.schema import DEPLOYMENT, TRAJECTORY
 from stackcost.learning.trajectory import Curve
 from stackcost.learning.trajectory_study import curve_of
 from stackcost.model.cases import refuse_cases
-from stackcost.problems import InputError
+from stackcost.problems import InputError, Problem
 from stackcost.stack.study import Case
 from stackcost.units.numbers import Array, Number
 
@@ -64,7 +64,10 @@ def deployment_of(case: Case) -> Deployment | None:
     if empty := next(
         (row for row in rows if row.values.keys().isdisjoint(("capacity", "annual_output"))), None
     ):
-        raise InputError("this year has no capacity and no annual_output; give one", empty.place)
+        # In a book with no format_version, an annual_output that cannot be read has been kept as a note.
+        unread = [each for each in case.log.doubts if each.place.file == empty.place.file]
+        lacking = Problem(empty.place, "this year has no capacity and no annual_output; give one")
+        raise InputError([*unread, lacking])
     stated, outputs = (curve_of(case, DEPLOYMENT, name) for name in ("capacity", "annual_output"))
     if outputs and stated and len(stated.years) == len(rows) > 1:
         case.log.warn(

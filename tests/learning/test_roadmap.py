@@ -102,6 +102,15 @@ def test_a_bad_table(plan, rows, message):
         stackcost.learn(study, stack="stack")
 
 
+@pytest.mark.parametrize(
+    ("unit", "cell", "cause"), [("MW", "4O", '"O"'), ("stacks", "40", "power"), ("Mw", "40", '"Mw"')]
+)
+def test_an_output_that_cannot_be_read_is_named_in_a_book_with_no_version(plan, unit, cell, cause):
+    table = f"year,capacity [MW],annual_output [{unit}]\n2026,40,20\n2028,,{cell}"
+    with pytest.raises(InputError, match=cause):
+        stackcost.learn(plan("learn_stack_only,yes", deployment=table), stack="stack")
+
+
 def test_the_roadmap_is_swept_saved_and_read_back(plan):
     study, expected = plan("learn_stack_only,yes"), 300 * learnt(450, 40, 0.14)
     rows = stackcost.sweep(study, "2030.annual_output=150,250 MW/a", stack="stack", metric="final_cost").rows

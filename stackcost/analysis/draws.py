@@ -41,8 +41,7 @@ class Draws:
         if (count := math.prod(len(axis.values) for axis in self._words)) > _MOST_VARIANTS:
             raise InputError(
                 f"the choices in --vary make {count:,} combinations, and sampling takes "
-                f"{_MOST_VARIANTS:,} at "
-                "most; vary fewer"
+                f"{_MOST_VARIANTS:,} at most; vary fewer"
             )
         self._variants = [self._variant(words) for words in product(*(axis.values for axis in self._words))]
         ranged = (parameter.name for variant in self._variants for parameter in variant.uncertain)

@@ -15,7 +15,15 @@ from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
 from stackcost.analysis.sweep import OK, Sweep, run_sweep
-from stackcost.api.findings import Gaps, along_the_papers_curve, built_in_study, request_with, with_design
+from stackcost.api.findings import (
+    A_FITTING_DESIGN,
+    A_POWER,
+    Gaps,
+    along_the_papers_curve,
+    built_in_study,
+    request_with,
+    with_design,
+)
 from stackcost.api.models import STUDIES, open_book, open_study, study_kind
 from stackcost.api.options import Options, Output
 from stackcost.api.plants import plant_for
@@ -45,7 +53,6 @@ from stackcost.units.money import Money
 SAMPLES = 10_000
 _VOLUMES = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10])  # as multiples of the design's own
 _OF_THE_STUDY = "study."
-_A_POWER = 'a power, such as --set "power=1 MW"'
 
 
 class Call(NamedTuple):
@@ -85,8 +92,12 @@ class Studies:
         self.of_design = replace(request, overrides=tuple(kept), profiles=())
 
     @property
+    def name_a_plant(self) -> bool:
+        return bool("lcoh" in self.books or self.profiles or self.overrides["lcoh"])
+
+    @property
     def are_given(self) -> bool:
-        return bool(self.books or self.profiles or self.overrides["lcoh"])
+        return self.name_a_plant or "learning" in self.books
 
     def _takes(self, entry: Entry) -> bool:
         is_marked = key(entry.name).startswith(_OF_THE_STUDY)
@@ -131,11 +142,11 @@ def estimate_of(
     }
     needs = "an annual_output, with a process table or prices that fall with the volume"
     volume = gaps.section("The volume curve", needs, _follows_volume(model), partial(_volume_curve, model))
-    if studies.are_given and ("lcoh" in studies.books or studies.profiles or studies.overrides["lcoh"]):
+    if studies.name_a_plant:
         lcoh: HydrogenCost | None = _hydrogen(model, studies)
         log.warnings |= dict.fromkeys(lcoh.warnings if lcoh else ())
     else:
-        needs = "a design that the built-in plant takes" if cost.per_kw else _A_POWER
+        needs = A_FITTING_DESIGN if cost.per_kw else A_POWER
         lcoh = gaps.section(
             "The cost of hydrogen", needs, bool(cost.per_kw), partial(_hydrogen, model, studies)
         )

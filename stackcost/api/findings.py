@@ -21,6 +21,10 @@ from stackcost.tables.sources import OpenBook, Source
 T = TypeVar("T")
 M = TypeVar("M", bound=StudyModel)
 
+# What a section needs, as `Gaps` holds it.
+A_POWER = 'a power, such as --set "power=1 MW"'
+A_FITTING_DESIGN = "a design that the built-in plant takes"
+
 
 class Gaps(dict[str, str]):
     """By each section that a design has no data for, what it needs."""

@@ -15,7 +15,14 @@ from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
 from stackcost.analysis.sweep import run_sweep
 from stackcost.api.estimates import Call, Studies, estimate_of
-from stackcost.api.findings import Gaps, along_the_papers_curve, built_in_study, with_design
+from stackcost.api.findings import (
+    A_FITTING_DESIGN,
+    A_POWER,
+    Gaps,
+    along_the_papers_curve,
+    built_in_study,
+    with_design,
+)
 from stackcost.api.options import Options, Output, Profiles, delivered, request_of
 from stackcost.api.plants import plant_for
 from stackcost.api.stacks import listed, read_designs
@@ -146,7 +153,7 @@ def _pairs(costs: Sequence[StackCost]) -> list[tuple[StackCost, StackCost]]:
 def _findings(model: DesignModel, cost: StackCost, is_of_the_paper: bool, latest: str) -> Findings:
     parameters, gaps = model.parameters(), Gaps()
     if not cost.per_kw:
-        return Findings(cost, parameters, {"Every section per kW": 'a power, such as --set "power=1 MW"'})
+        return Findings(cost, parameters, {"Every section per kW": A_POWER})
     inputs, uncertain, section = model.design.inputs, model.uncertain, gaps.section
     priced, needs = any(each.field.is_price for each in uncertain), "prices with a low and a high value"
     cases = section("The price range", needs, priced, lambda: {c: model.evaluate({"case": c}) for c in CASES})
@@ -162,8 +169,9 @@ def _findings(model: DesignModel, cost: StackCost, is_of_the_paper: bool, latest
         learning = section(
             "System cost", "the technology AE or PEM", True, partial(along_the_papers_curve, model)
         )
-    needs = "a design that the built-in plant takes"
-    lcoh = section("The cost of hydrogen", needs, True, lambda: with_design(LcohModel, plant, model).result())
+    lcoh = section(
+        "The cost of hydrogen", A_FITTING_DESIGN, True, lambda: with_design(LcohModel, plant, model).result()
+    )
     return Findings(cost, parameters, gaps, cases, _at_prices(model, latest), tornado, volume, learning, lcoh)
 
 

@@ -35,7 +35,7 @@ class Deployment(NamedTuple):
 
     @property
     def years(self) -> Array:
-        return np.arange(np.floor(self.logarithm.years[0]), np.ceil(self.logarithm.years[-1]) + 1)
+        return _whole_years(self.logarithm)
 
     def capacity_in(self, year: Number) -> Number:
         """kW. Rounding would otherwise put the capacity of an anchor year a little beside its own value."""
@@ -46,6 +46,10 @@ class Deployment(NamedTuple):
         """For each year, those of the curve. They hold until the path reaches its initial capacity."""
         capacities = (np.exp(self.logarithm(year)) for year in self.years)
         return [curve.part_costs(np.maximum(each, curve.initial_capacity)) for each in capacities]
+
+
+def _whole_years(curve: Curve) -> Array:
+    return np.arange(np.floor(curve.years[0]), np.ceil(curve.years[-1]) + 1)
 
 
 def cumulative_capacity(
@@ -97,7 +101,7 @@ def _from_outputs(case: Case, stated: Curve | None, outputs: Curve) -> Deploymen
     start = stated.values[0] if stated else case.numbers["initial_capacity"]
     if "annual_output" not in rows[0]:
         outputs = Curve(np.append(float(rows[0]["year"].number), outputs.years), [0.0, *outputs.values])
-    years = np.arange(np.floor(outputs.years[0]), np.ceil(outputs.years[-1]) + 1)
+    years = _whole_years(outputs)
     capacities = cumulative_capacity(start, years, outputs.years, outputs.values)
     return Deployment(start, Curve(years, [np.log(each) for each in capacities]))
 

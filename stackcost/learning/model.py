@@ -127,7 +127,7 @@ class LearningModel(TrajectoryStudy):
             metrics["system_cost"] = curve.initial_cost
         if (trajectory := self._trajectory(case, curve, system)) and "system_cost" in trajectory.curves:
             metrics["final_cost"] = trajectory.value_at("system_cost", trajectory.last_year)
-        elif is_stack_only(case) and (roadmap := self._roadmap(case, curve, system)):
+        elif is_stack_only(case) and (roadmap := _roadmap(case, curve, trajectory)):
             metrics["final_cost"] = roadmap[-1].stack_cost
         return metrics
 
@@ -164,7 +164,7 @@ class LearningModel(TrajectoryStudy):
             system=system,
             observed=() if is_stack_only(case) else observed_prices(self.exchange),
             trajectory=tuple(trajectory.yearly()) if trajectory else (),
-            roadmap=tuple(self._roadmap(case, curve, system)),
+            roadmap=tuple(_roadmap(case, curve, trajectory)),
             _fits=self.fits,
             _curves=curves,
             _model=self,
@@ -266,22 +266,22 @@ class LearningModel(TrajectoryStudy):
         costs = system_curves(path, _stack_and_rest(curve, case, system))
         return trajectory_of(case, {**costs, "stack_life": life})
 
-    def _roadmap(self, case: Case, curve: Experience | None, system: SystemCost | None) -> list[RoadmapYear]:
-        if not (curve and (path := deployment_of(case))):
-            return []
-        if np.all(path.capacity_in(path.years[-1]) < curve.initial_capacity):
-            case.log.warn("The deployment table never reaches initial_capacity, so no cost falls along it.")
-        if is_stack_only(case):
-            return roadmap_of(path, curve)
-        trajectory = None if case.inputs.tables[TRAJECTORY] else self._trajectory(case, curve, system)
-        if trajectory is None:
-            return []
-        # The trajectory's figures, which hold any final_cost_change.
-        return [
-            year._replace(stack_cost=cost * trajectory.value_at("stack_share", year.year), system_cost=cost)
-            for year in roadmap_of(path, curve)
-            for cost in [trajectory.value_at("system_cost", year.year)]
-        ]
+
+def _roadmap(case: Case, curve: Experience | None, trajectory: Trajectory | None) -> list[RoadmapYear]:
+    if not (curve and (path := deployment_of(case))):
+        return []
+    if np.all(path.capacity_in(path.years[-1]) < curve.initial_capacity):
+        case.log.warn("The deployment table never reaches initial_capacity, so no cost falls along it.")
+    if is_stack_only(case):
+        return roadmap_of(path, curve)
+    if trajectory is None or case.inputs.tables[TRAJECTORY]:
+        return []
+    # The trajectory's figures, which hold any final_cost_change.
+    return [
+        year._replace(stack_cost=cost * trajectory.value_at("stack_share", year.year), system_cost=cost)
+        for year in roadmap_of(path, curve)
+        for cost in [trajectory.value_at("system_cost", year.year)]
+    ]
 
 
 def is_stack_only(case: Case) -> bool:

@@ -76,10 +76,6 @@ def technology_of(case: Case) -> str:
     )
 
 
-def has_rest_of_system(technology: str) -> bool:
-    return bool(_for_technology(_CATALOGUE, technology))
-
-
 def stack_share_of(case: Case) -> Number | None:
     """The study's stack share, or else that of the technology."""
     rows = _for_technology(_SHARES, technology_of(case))

@@ -35,7 +35,11 @@ def print_document(document: Document, console: Console) -> None:
 
 def _plain(text: str, style: str = "") -> Text:
     """Users' text is never markup, and never holds a control code."""
-    return Text("".join(c if c.isprintable() else " " for c in text), style)
+    return Text(_one_line(text), style)
+
+
+def _one_line(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def _print_table(table: ResultTable, console: Console) -> None:
@@ -45,7 +49,7 @@ def _print_table(table: ResultTable, console: Console) -> None:
         [shown(value, column.style) for value, column in zip(row, table.columns, strict=True)]
         for row in table.rows[:_MOST_ROWS]
     ]
-    widths = [_width(column.header, rows, index) + 2 for index, column in enumerate(table.columns)]
+    widths = [_width(column.header, rows, index) + len(_GAP) for index, column in enumerate(table.columns)]
     needed = len(widths) - table.optional
     first = _fitting(range(needed), range(needed, len(widths)), widths, console.width)
     second = _fitting(
@@ -69,14 +73,14 @@ def _fitting(kept: Iterable[int], optional: Iterable[int], widths: list[int], ro
     """The columns to keep, with those of the optional ones that make no line fold."""
     columns = list(kept)
     for index in optional:
-        columns += [index] * (sum(widths[each] for each in (*columns, index)) - 2 <= room)
+        columns += [index] * (sum(widths[each] for each in (*columns, index)) - len(_GAP) <= room)
     return columns
 
 
 def _print_grid(table: ResultTable, rows: list[list[str]], console: Console) -> None:
     """Laid out here, since rich's own table takes longer than the costing that it shows."""
     headers, is_text = _headers(table, rows, console.width), [c.style == "text" for c in table.columns]
-    rows = [[_plain(cell).plain for cell in row] for row in rows]
+    rows = [[_one_line(cell) for cell in row] for row in rows]
     widths = _squeezed([_width(h, rows, index) for index, h in enumerate(headers)], is_text, console.width)
 
     def lines_of(cells: list[str], at_bottom: bool = False) -> list[str]:
@@ -115,14 +119,14 @@ def _folded(cell: str, width: int, is_text: bool, console: Console) -> list[str]
 
 def _headers(table: ResultTable, rows: list[list[str]], room: int) -> list[str]:
     """The headers on one line if they fit; else with the unit on a second; else word by word."""
-    whole = [_plain(column.header).plain for column in table.columns]
+    whole = [_one_line(column.header) for column in table.columns]
     for headers in (whole, [header.replace(" [", "\n[") for header in whole]):
         widths = [_width(header, rows, index) for index, header in enumerate(headers)]
         needed = (
             min(w, _TEXT_WIDTH) if c.style == "text" else w
             for w, c in zip(widths, table.columns, strict=True)
         )
-        if sum(needed) + 2 * (len(headers) - 1) <= room:
+        if sum(needed) + len(_GAP) * (len(headers) - 1) <= room:
             return headers
     return [
         textwrap.fill(header, max(_width("", rows, index), 9), break_long_words=False)

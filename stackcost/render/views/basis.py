@@ -15,8 +15,8 @@ from stackcost.tables.schema import BASES
 _MOST_SOURCES = 15
 _BASES = (
     "A row is quoted by a supplier, published, derived from other figures, calibrated to meet one, "
-    "or assumed. "
-    "A row that does not say counts as assumed, and a part has the weaker of its own mark and its price's."
+    "or assumed. A row that does not say counts as assumed, and a part has the weaker of its own mark "
+    "and its price's."
 )
 
 
@@ -25,8 +25,7 @@ def basis_section(report: Report, estimate: Estimate) -> Section:
     cost = found.cost
     text = [
         f"It was worked out by stackcost {estimate.version}. Money is {money_of(cost)}, and a kW is "
-        "the stack's "
-        "electrical input, as direct current.",
+        "the stack's electrical input, as direct current.",
         _BASES,
     ]
     studies = (result.warnings for result in (found.lcoh, estimate.roadmap) if result)

@@ -122,8 +122,7 @@ def _volume(estimate: Estimate) -> Iterator[Section]:
     if "method" in sweep.parameters:
         text = (
             f"The method {cost.method} does not follow the volume, so this is the direct cost by "
-            "the bottom-up "
-            "method, which is not that of the first page."
+            "the bottom-up method, which is not that of the first page."
         )
     yield Section(
         "Cost against volume",
@@ -180,9 +179,8 @@ def _firm_up(estimate: Estimate) -> Iterator[Section]:
         Column("of the total", "share"),
     ]
     text = [
-        "These estimated rows move the cost most, so a quotation or a drawing helps most here. A "
-        "swing is the "
-        "total cost with the row at its high end, less that at its low end."
+        "These estimated rows move the cost most, so a quotation or a drawing helps most here. "
+        "A swing is the total cost with the row at its high end, less that at its low end."
     ]
     if any(each.parameter is None for each in loose):
         text.append(f"* The row has no range of its own, and {rest} is taken in order to rank it.")

@@ -14,6 +14,7 @@ from stackcost.render.document import SHARE, Column, ResultTable, Section, per_c
 from stackcost.render.report import Estimate
 from stackcost.render.views import stack
 from stackcost.render.views.hydrogen import hydrogen_sentence
+from stackcost.render.views.sensitivity import NO_BAND
 from stackcost.stack.result import StackCost, costing_of
 from stackcost.stack.technology import technology_name
 from stackcost.units.numbers import Number
@@ -63,7 +64,7 @@ def headlines(estimate: Estimate) -> Iterator[str]:
     if samples and found.tornado:
         yield _range_sentence(samples, found.tornado.unit)
     else:
-        yield "There is no P80 or contingency yet, since no input has a range."
+        yield NO_BAND
     yield stack.trust_sentence(cost)
     if estimate.earlier:
         yield stack.change_sentence(estimate.earlier, cost)

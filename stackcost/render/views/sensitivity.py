@@ -34,6 +34,7 @@ _OF_THE_REST = (
     "The last bar holds the smaller ones, as the root of the sum of their squares. --json and a CSV file "
     "list each."
 )
+NO_BAND = "There is no P80 or contingency yet, since no input has a range."
 _COSTS = ("total", "direct")
 _CURVE = np.concatenate(([0.1], np.arange(1, 100), [99.9]))  # percentiles
 
@@ -51,7 +52,7 @@ def sensitivity_document(result: Sensitivity) -> Document:
         caption_of(result.warnings),
     )
     if result.samples and not result.tornado and np.ptp(result.samples.draws) == 0:
-        answer.append("There is no P80 or contingency yet, since no input has a range.")
+        answer.append(NO_BAND)
     elif samples := result.samples:
         answer += [band_sentence(samples, unit), *coverage_sentences(result, samples)]
         caption = " ".join((*coverage_sentences(result, samples), caption)).strip()

@@ -60,7 +60,7 @@ def cost_document(result: StackCost) -> Document:
         assemblies_table(result),
         make_or_buy_table(result),
     ]
-    tables += [*factory_tables(result), _masses(result), *recovered_tables(result), *outside_tables([result])]
+    tables += [*factory_tables(result), _masses(result), *_recovered(result), *outside_tables([result])]
     tables = [table for table in tables if table.rows]
     beside = (scrap_sentence(result), recovery_sentence(result), factory_sentence(result))
     lines = [answer, scope_sentence(result), trust, *filter(None, beside)]
@@ -166,14 +166,13 @@ def change_sentence(earlier: StackCost, cost: StackCost, subject: str = "It") ->
         float((per_kw(each) if is_rated else each.per_stack)["total"]) for each in (earlier, cost)
     )
     unit = f"{money_of(cost)}{'/kW' * is_rated}"
-    if shown(before) == shown(after) and abs(after - before) <= 1e-9 * abs(before):
+    if shown(before) == shown(after) and abs(after - before) <= _ROUNDING * abs(before):
         return f"{subject} costs the same as {earlier.design}."
     share = f", or {shown(abs(after / before - 1), 'share')}," if before > 0 else ""
     way = "more" if after > before else "less"
     return (
         f"{subject} costs {shown(abs(after - before))} {unit}{share} {way} than {earlier.design}, "
-        "which costs "
-        f"{shown(before)}."
+        f"which costs {shown(before)}."
     )
 
 
@@ -345,7 +344,7 @@ def stacks_a_year(stacks: Number) -> str:
     return f"{count} stack{'s' * (count != '1')} a year"
 
 
-def recovered_tables(result: StackCost) -> list[ResultTable]:
+def _recovered(result: StackCost) -> list[ResultTable]:
     columns = ["material", f"{money_of(result)}/stack"]
     return [ResultTable("Value at the end of life", columns, result.recovered)] if result.recovered else []
 

@@ -131,8 +131,7 @@ def _price_range(report: Report, rated: Mapping[str, Findings]) -> Section:
     rows = [[n, *(ranged[n][case][kind] for kind, case in costs), rated[n].at_latest_prices] for n in ranged]
     text = [
         "Low and high put every price at its end at once. Under the methods financial and pv, labour, "
-        "manufacturing and "
-        "overhead follow the material price unless pass_through is set."
+        "manufacturing and overhead follow the material price unless pass_through is set."
     ]
     return Section("Price range", text, [ResultTable(f"At low, mid and high prices [{unit}]", columns, rows)])
 

@@ -10,7 +10,7 @@ from stackcost.api.models import open_study
 from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.learning.model import LearningModel
 from stackcost.learning.result import Learning
-from stackcost.model.overrides import Request, entries_from
+from stackcost.model.overrides import Request
 from stackcost.problems import InputError
 from stackcost.stack.model import DesignModel
 from stackcost.stack.study import StudyModel
@@ -47,14 +47,9 @@ def built_in_study(name: str) -> Source:
 def request_with(design: DesignModel, own: Sequence[Entry] = ()) -> Request:
     """For a study with the design in it, in the design's money. ``own`` are the overrides of the study."""
     overrides = [replace(entry, name=f"stack.{entry.name}") for entry in design.request.overrides]
-    supplied = {
-        f"{name}.{year}": value
-        for name, years in design.design.inputs.indices.items()
-        for year, value in years.items()
-    }
     return replace(
         design.request,
-        overrides=(*overrides, *entries_from(supplied), *own),
+        overrides=(*overrides, *own),
         money=design.money,
         run_money=design.design.typed_money.otherwise(design.money),
     )

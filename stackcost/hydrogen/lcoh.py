@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
@@ -24,6 +25,7 @@ from stackcost.hydrogen.market import Market, Purchase, class_prices
 from stackcost.hydrogen.plant import idle_in_chain, review_chain, system_rows
 from stackcost.hydrogen.schema import DEPRECIATION_SHARES, FINANCE, LCOH_PARAMETERS, LCOH_STUDY, PRICE_CLASSES
 from stackcost.hydrogen.timing import Fleet, Stack
+from stackcost.hydrogen.weather import warn_if_short
 from stackcost.learning.schema import TRAJECTORY
 from stackcost.learning.trajectory import COLUMNS
 from stackcost.learning.trajectory_study import TrajectoryStudy
@@ -31,13 +33,14 @@ from stackcost.model.frames import Records
 from stackcost.model.lines import Line, in_money, units_of
 from stackcost.model.plausible import warn_if_implausible
 from stackcost.model.result import context
-from stackcost.problems import InputError, Kind
+from stackcost.problems import InputError, Kind, Log
 from stackcost.series import read_prices
 from stackcost.stack import cell
 from stackcost.stack.study import Case, StudyResult, study_of
 from stackcost.stack.technology import technology_key
 from stackcost.tables.schema import Table
 from stackcost.tables.values import Value
+from stackcost.units.money import Money
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR, NO_UNIT, parse_unit
 
@@ -194,6 +197,8 @@ class LcohModel(TrajectoryStudy):
         lcoh, breakdown, energy, npv = account_of(case, project)
         capacity, returns = case.numbers.get("capacity"), returns_of(case, project, lcoh)
         voltage = case.costing.rating.cell_voltage if case.costing else None
+        if returns.irr is not None:
+            self._note_two_indices()
 
         def replacement(stack: Stack) -> Replacement:
             figures = (stack.start, stack.cost, stack.life * plant.full_load_hours)
@@ -220,6 +225,18 @@ class LcohModel(TrajectoryStudy):
             _model=self,
             **context(self.money, self.log),
         )
+
+    def _note_two_indices(self) -> None:
+        """A rate of return has no unit, so a user does not expect the price year to move it."""
+        own, quiet = Money(None, self.own_money.year), replace(self.exchange, log=Log())
+        with suppress(InputError):  # no sum is in the study's own year, or it would have been refused
+            equipment, energy = (100 * (quiet.factor(own, index) - 1) for index in ("equipment", "hicp"))
+            if abs(equipment - energy) > 1e-9:
+                self.log.note(
+                    f"From {own.year} to {self.money.year}, equipment moves by {equipment:+.1f} % (CEPCI) "
+                    f"and energy and hydrogen by {energy:+.1f} % (HICP), so the IRR and the payback differ "
+                    f"from those in the money of {own.year}. Use --set index=hicp to move all by one index."
+                )
 
     def in_place_of_design(self) -> Mapping[str, Value | None]:
         made = self.from_design(stack_year(self.base.numbers, design_of(self.base)), "")
@@ -317,17 +334,19 @@ class LcohModel(TrajectoryStudy):
         wanted = case.inputs.text("price_series"), case.inputs.text("price_period")
         if wanted not in self._markets:
             series = read_prices(wanted[0], self.log, self.request.reading.decimal)
-            if series.unit is None:
-                self.log.warn(
-                    f"{series.file} gives no unit, so its prices are read as per MWh. Put the unit in the "
-                    "header."
-                )
+            warn_if_short(series, f"The prices of {series.file}", self.log)
             value = Value(
                 series.values,
                 series.unit or parse_unit("money/MWh"),
                 case.inputs.settings.place_of("price_series"),
             )
             value, field = value.in_money(self.own_money), self.fields["electricity_price"]
+            if series.unit is None or series.unit.currency is None:
+                taken = value.in_money(self.money).unit.text
+                self.log.warn(
+                    f"{series.file} gives no {'currency' if series.unit else 'unit'}, so its prices are read "
+                    f'as {taken}. Put the unit in the header, as in "price [{taken}]".'
+                )
             mean = value._replace(content=float(f"{np.abs(series.values).mean():.3g}"))
             warn_if_implausible(f"the mean price of {series.file}", field, mean, self.log)
             prices = value.in_model_unit(field, self.exchange)

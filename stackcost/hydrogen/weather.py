@@ -20,11 +20,12 @@ from stackcost.stack.study import Case, Stack, StudyModel
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import key
 from stackcost.tables.values import Value
-from stackcost.units.numbers import Array
-from stackcost.units.unit import parse_unit
+from stackcost.units.numbers import Array, brief
+from stackcost.units.unit import HOURS_PER_YEAR, parse_unit
 
 SYNTHETIC = "synthetic"
 NOT_IN_A_FILE = "given as a DataFrame"  # in place of a file's name, in a workbook's row of profiles
+_SHORTEST = 0.95 * HOURS_PER_YEAR  # h, of a series that passes for a year
 
 
 class WeatherStudy(StudyModel):
@@ -74,6 +75,13 @@ class WeatherStudy(StudyModel):
         ):
             model.known_series = self.known_series
         return model
+
+
+def warn_if_short(series: Series, subject: str, log: Log) -> None:
+    """Warn if a series that is scaled to a year is much shorter than one."""
+    if (hours := len(series.values) * series.step) < _SHORTEST:
+        span = f"{brief(hours)} h" + (f" ({brief(hours / 24, 3)} days)" if hours > 24 else "")
+        log.warn(f"{subject} cover only {span}, which stand for the whole year.")
 
 
 def warn_if_synthetic(series: Sequence[Series], log: Log) -> bool:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -37,6 +37,7 @@ from stackcost.units.words import currency_code
 _INDEX = re.compile(r"(cepci|hicp|([a-z]{3})pereur)\.(\d{4})")
 _INDEX_VALUE = Field("index", "A cost index or exchange rate", ("",), "1.1", POSITIVE)
 _RANGE_COLUMNS = ("low", "high", "distribution")
+SuppliedIndices: TypeAlias = Mapping[str, Mapping[int, Value]]  # by the index or rate, then by year
 
 
 class Parameter(NamedTuple):
@@ -62,7 +63,7 @@ class Inputs:
     fields: Mapping[str, Field]
     tables: Mapping[Table, Sequence[Row]]
     settings: Row = dataclasses.field(default_factory=lambda: Row({}))
-    indices: Mapping[str, Mapping[int, float]] = dataclasses.field(default_factory=dict)
+    indices: SuppliedIndices = dataclasses.field(default_factory=dict)
 
     @classmethod
     def empty(cls, name: str, kind: BookKind, fields: Mapping[str, Field]) -> Inputs:
@@ -129,8 +130,7 @@ class Inputs:
                 if match := _INDEX.fullmatch(key(entry.name)):
                     target: object = match[0]
                     table_name = f"{match[2].upper()}_per_{PIVOT}" if match[2] else match[1]
-                    number = _read(entry, _INDEX_VALUE, None, log).number
-                    indices.setdefault(table_name, {})[int(match[3])] = float(number)
+                    indices.setdefault(table_name, {})[int(match[3])] = _read(entry, _INDEX_VALUE, None, log)
                     continue
                 field, table, rows, _ = address = _address(names, entry)
                 target = (field, table, rows or key(entry.name), entry.cells["value"] is None and entry.name)

@@ -118,7 +118,7 @@ def _cost(design: Design, log: Log) -> Costing:
     inputs, method = design.inputs, design.inputs.text("method")
     if not inputs.tables[PARTS]:
         raise InputError("there are no parts; add a parts table, or a based_on row", Place(inputs.name))
-    numbers = Numbers(inputs, exchange_for(inputs, design.money, log))
+    numbers = Numbers(inputs, exchange_for(inputs, design.money, design.currency, log))
     rating = checked_rating(numbers, log)
     bill = Bill(design, rating, numbers.exchange, log)
     readable = not any(step.faulty for step in inputs.tables[PROCESS])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+from stackcost.model.indices import joined
 from stackcost.model.inputs import Inputs, book_moneys, is_index_value, review_overrides, without_range
 from stackcost.model.overrides import Request
 from stackcost.problems import InputError, Log, Place, quoted, some
@@ -36,6 +37,7 @@ class Design:
     inputs: Inputs
     own: Inputs
     money: Money  # of the results
+    currency: str  # the design's own, in which its prices are moved between years
     typed_money: Money  # of an override that states none
     prices_money: Money  # as far as the --prices book states it
     looked_up_in: str  # where materials were looked up, for messages
@@ -77,9 +79,15 @@ def assemble(books: Sequence[Book], request: Request, log: Log) -> Design:
     inputs = inputs.with_entries(overrides, typed_money, log)
     own = _with_all_but_prices(own, overrides, typed_money)
     stated = book_moneys(books, overrides, Log())[-1]
-    money = _result_money(inputs, request.money.otherwise(prices_money).otherwise(stated), stated, log)
+    used = [] if all(stated) else _moneys_used(inputs)
+    money = request.money.otherwise(prices_money).otherwise(stated).otherwise(prevailing(used))
+    currency = stated.otherwise(prices_money).otherwise(prevailing(used)).otherwise(money).currency or PIVOT
+    money = money.otherwise(Money(currency))
+    if any(price.currency is None for price in used):
+        remedy = "State it with a currency row or column, or --set currency=USD"
+        log.warn(f"prices with no currency are read as {money.currency}. {remedy}.", Place(inputs.name))
     book_names = " or ".join(book.name for book in (given, named) if book and book.name)
-    return Design(inputs, own, money, typed_money, prices_money, book_names, request.allow_unpriced)
+    return Design(inputs, own, money, currency, typed_money, prices_money, book_names, request.allow_unpriced)
 
 
 @cache
@@ -168,7 +176,7 @@ def _with_prices(inputs: Inputs, book: PriceBook, log: Log) -> Inputs:
     for name in sorted(listed.keys() - known):
         if any(is_misspelling(name, other) for other in used - listed.keys()):
             log.warn(f"No part uses {quoted(listed[name])} of price book {book.name}; is it misspelt?")
-    indices = {**book.inputs.indices, **inputs.indices}
+    indices = joined(book.inputs.indices, inputs.indices)
     return replace(_keeping_properties(inputs, inputs.with_rows(PRICES, rows, Money())), indices=indices)
 
 
@@ -286,17 +294,10 @@ def _warn_of_hidden_prices(
         )
 
 
-def _result_money(inputs: Inputs, money: Money, stated: Money, log: Log) -> Money:
-    """The results' money, with what is still open taken from the prices actually used."""
-    if all(money) and stated.currency:
-        return money
+def _moneys_used(inputs: Inputs) -> list[Money]:
+    """The money of each price that the parts use, which stands in where a design states none."""
     parts = inputs.tables[PARTS]
     materials = {key(row.text("material")) for row in parts if "price" not in row}
     rows = [*parts, *(row for row in inputs.tables[PRICES] if key(row.text("material")) in materials)]
     used = [row["price"].unit.money for row in rows if "price" in row]
-    used += [row["capital"].unit.money for row in inputs.tables[PROCESS] if not used and "capital" in row]
-    money = money.otherwise(prevailing(used)).otherwise(Money(PIVOT))
-    if any(price.currency is None for price in used):
-        remedy = "State it with a currency row or column, or --set currency=USD"
-        log.warn(f"prices with no currency are read as {money.currency}. {remedy}.", Place(inputs.name))
-    return money
+    return used or [row["capital"].unit.money for row in inputs.tables[PROCESS] if "capital" in row]

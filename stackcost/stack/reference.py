@@ -63,7 +63,7 @@ def _price_list(
     breaks = tuple(material.break_at(start)._replace(start=start) for start in sorted(starts))
 
     def reference(step: Break) -> float:
-        price, fee = own.price(step.start * ratio, "own", costing.numbers.exchange)
+        price, fee = own.price(step.start * ratio, "own", costing.bill.quiet_exchange)
         return float(price * (1 + fee) / (1 + step.fee))
 
     merged, stacks = replace(material, breaks=breaks), costing.rating.stacks_per_year

@@ -15,7 +15,7 @@ from typing import ClassVar, Self, TypeAlias
 
 import numpy as np
 
-from stackcost.model.indices import exchange_for
+from stackcost.model.indices import exchange_for, joined
 from stackcost.model.inputs import (
     Inputs,
     Parameter,
@@ -37,7 +37,7 @@ from stackcost.tables.books import Book, Entry, read_books
 from stackcost.tables.schema import COMMON_PARAMETERS, CORRELATIONS, BookKind, Field, Table, key
 from stackcost.tables.sources import OpenBook, Source
 from stackcost.tables.values import Row, Value
-from stackcost.units.money import PIVOT, Money, prevailing
+from stackcost.units.money import PIVOT, Exchange, Money, prevailing
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import parse_unit
 
@@ -134,7 +134,9 @@ class StudyModel(Model):
         elif request.prices is not None:
             log.error("--prices applies to a design; name one with --stack")
         log.check()
-        self.exchange = exchange_for(self.inputs, self.money, log)
+        own = self.own_money.otherwise(stated).otherwise(used).otherwise(draft.money if draft else self.money)
+        self._currency = own.currency
+        self.exchange = self._exchange_for(self.inputs, log)
         self.base = _case(Numbers(self.inputs, self.exchange), self.design.base if self.design else None, log)
         self.review_books()
         self.warn_of_idle(request.overrides)
@@ -239,8 +241,14 @@ class StudyModel(Model):
         log.check()
         theirs = {route: changes[name] for name, route in routes.items() if route is not None}
         theirs |= dict.fromkeys(self._displaced(changes), "")
-        exchange = exchange_for(inputs, self.money, log)
-        return _case(Numbers(inputs, exchange), self.design.costing(theirs) if self.design else None, log)
+        numbers = Numbers(inputs, self._exchange_for(inputs, log))
+        return _case(numbers, self.design.costing(theirs) if self.design else None, log)
+
+    def _exchange_for(self, inputs: Inputs, log: Log) -> Exchange:
+        """The study and its design share their index values and exchange rates. The study's come first."""
+        theirs = self.design.design.inputs.indices if self.design else {}
+        shared = replace(inputs, indices=joined(theirs, inputs.indices)) if theirs else inputs
+        return exchange_for(shared, self.money, self._currency, log)
 
     def parameters(self) -> list[Parameter]:
         implied, idle, superseded = self.implied(), self.idle(), self.superseded()

@@ -176,7 +176,7 @@ def test_the_polarisation_curve_by_hand():
         (
             "100 USD 2015",
             {"currency": "EUR", "price_year": 2021},
-            100 / 1.10951 * 708.8 / 556.8,
+            100 * 708.8 / 556.8 / 1.18274,
             ("EUR", 2021),
         ),
         ("100 EUR 2015", {"price_year": 2021, "overrides": {"index": "hicp"}}, 107.78, ("EUR", 2021)),
@@ -201,8 +201,8 @@ def test_money_that_the_tables_do_not_cover():
     assert "--set hicp.2030=" in stackcost.cost(bill(price="1 EUR 2025"), price_year=2030).warnings[0]
     with pytest.raises(InputError, match="cepci starts in 2000"):
         total(bill(price="1 EUR 1990"), price_year=2021)
-    with pytest.raises(InputError, match=r"CHF_per_EUR\.2024"):
-        total(bill(price="1 CHF 2024"), currency="EUR")
+    with pytest.raises(InputError, match=r"TWD_per_EUR\.2024"):
+        total(bill(price="1 TWD 2024"), currency="EUR")
 
 
 def test_wages_move_by_hicp_and_equipment_by_cepci(design):

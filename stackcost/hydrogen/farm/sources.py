@@ -8,15 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from stackcost.hydrogen.farm.schema import FARM_SOURCES
-from stackcost.hydrogen.weather import warn_if_synthetic
+from stackcost.hydrogen.weather import warn_if_short, warn_if_synthetic
 from stackcost.problems import InputError, Log, Place, quoted, some
 from stackcost.series.reading import Series
 from stackcost.stack.study import Case
 from stackcost.tables.schema import key
-from stackcost.units.numbers import Array, Number, brief
+from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR
-
-_SHORTEST = 0.95 * HOURS_PER_YEAR  # h, of a series that passes for a year
 
 
 class Generator(NamedTuple):
@@ -79,6 +77,5 @@ def generators_of(case: Case, series: Sequence[Series]) -> list[Generator]:
     ]:
         case.log.note(f"Profiles with no capacity are not used: {some(others)}.")
     warn_if_synthetic([each.profile for each in farm], case.log)
-    if (hours := len(farm[0].profile.values) * farm[0].profile.step) < _SHORTEST:
-        case.log.warn(f"The profiles cover only {brief(hours)} h, which stand for the whole year.")
+    warn_if_short(farm[0].profile, "The profiles", case.log)
     return farm

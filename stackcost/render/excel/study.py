@@ -15,7 +15,7 @@ from stackcost.render.excel.inputs import (
     parameter_row,
     write_parameters,
 )
-from stackcost.render.excel.tables import opening_rows, range_rows, write_table
+from stackcost.render.excel.tables import as_written, opening_rows, range_rows, write_table
 from stackcost.stack.schema import IN_OPERATION
 from stackcost.stack.study import THIS_WORKBOOK, StudyModel, StudyResult, study_of
 from stackcost.tables.books import Entry
@@ -57,11 +57,12 @@ def study_rows(model: StudyModel, folder: Path, settled: Settled) -> list[dict[s
         **({} if model.names_its_design or is_beside else without_design(model)),
         **settled,
     }
-    rows = opening_rows(inputs, money)
+    rows, exchange = opening_rows(inputs, money), replace(model.exchange, to=money)
     for name, value in sorted(values.items(), key=lambda item: item[1] is None):
         if value and inputs.fields[name].path:
             value = value._replace(content=to_folder(str(value), folder))
-        rows.append(parameter_row(name, inputs.fields[name], value, money))
+        field = inputs.fields[name]
+        rows.append(parameter_row(name, field, value and as_written(value, field, exchange), money))
     # Only the last row of a name counts, and the study's own rows already give the design its indices.
     of_design = {key(e.name): e for e in model.design_entries if not is_index_value(e.name)}
     for entry in of_design.values() if values["stack"] and not is_beside else ():
@@ -70,7 +71,7 @@ def study_rows(model: StudyModel, folder: Path, settled: Settled) -> list[dict[s
         }
         row = parameter_row(f"stack.{entry.name}", _OF_DESIGN, None, money) | cells
         rows.append(row | _settled_cells(model, entry, folder))
-    return rows + range_rows(inputs, model.settable, money, replace(model.exchange, to=money))
+    return rows + range_rows(inputs, model.settable, exchange)
 
 
 def write_study_tables(

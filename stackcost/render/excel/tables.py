@@ -37,17 +37,17 @@ def opening_rows(inputs: Inputs, money: Money) -> list[dict[str, Any]]:
     supplied = (
         (f"{name}.{year}", value) for name, years in inputs.indices.items() for year, value in years.items()
     )
-    return rows + [parameter_row(name, _INDEX_VALUE, Value(value), money) for name, value in supplied]
+    return rows + [parameter_row(name, _INDEX_VALUE, value, money) for name, value in supplied]
 
 
 def range_rows(
-    inputs: Inputs, tables: Iterable[Table], money: Money, exchange: Exchange | None = None
+    inputs: Inputs, tables: Iterable[Table], exchange: Exchange, are_live: bool = False
 ) -> list[dict[str, Any]]:
     """The ranges of cells that have no low and high columns. The value stays in its own cell.
 
-    An ``exchange`` is that with which `write_table` writes the tables, where prices have none either.
+    `write_table` writes the tables, unless they ``are_live``. Only live ones give a price those columns.
     """
-    rows = []
+    rows, money = [], exchange.to
     for table in tables:
         uncertain = [
             index
@@ -55,8 +55,10 @@ def range_rows(
             if any(v.is_uncertain for v in row.values.values())
         ]
         for name, field, value, _ in inputs.cells(table, uncertain):
-            if value and value.is_uncertain and (exchange or field.name != "price"):
-                if exchange:
+            if value and value.is_uncertain and not (are_live and field.name == "price"):
+                if are_live and field.is_money:
+                    value = (as_written if field.is_price else in_results_money)(value, field, exchange)
+                elif not are_live:
                     unit = column_unit(field, inputs.tables[table], money)
                     value = value.scaled(
                         sheet_figure(value._replace(content=1.0), field, unit, exchange), parse_unit(unit)
@@ -64,6 +66,26 @@ def range_rows(
                 row = parameter_row(name, field, value._replace(basis="", source=""), money)
                 rows.append(row | {"value": None, "meaning": f"Range of a cell in {table.name}"})
     return list({row["parameter"]: row for row in rows}.values())
+
+
+def with_original(source: str, value: Value, money: tuple[str | None, int | None]) -> str:
+    """A source, with the figure as it was stated if it has been converted."""
+    if value.unit.money == money or not all(value.unit.money) or not value.number:
+        return source
+    return f"{source.rstrip('.')}. Converted from {value.number:,.10g} {value.unit.label}".lstrip(". ")
+
+
+def in_results_money(value: Value, field: Field, exchange: Exchange) -> Value:
+    """A sum of money and its range, converted. Its source keeps the figure as it was stated."""
+    unit = parse_unit(value.unit.text.replace(value.unit.currency or "money", str(exchange.to)))
+    converted = value.scaled(exchange.factor(value.unit.money, field.index), unit)
+    return converted._replace(source=with_original(value.source, value, exchange.to))
+
+
+def as_written(value: Value, field: Field, exchange: Exchange) -> Value:
+    """A value as it was stated, unless a book in the results' money would then give it another worth."""
+    is_kept = not field.is_money or exchange.reads_back(value.unit.money)
+    return value if is_kept else in_results_money(value, field, exchange)
 
 
 def write_table(

@@ -20,13 +20,12 @@ from stackcost.render.excel.inputs import (
 )
 from stackcost.render.excel.live import lookups
 from stackcost.render.excel.live.lists import parameter_units
-from stackcost.render.excel.live.rows import with_original
-from stackcost.render.excel.tables import opening_rows, range_rows
+from stackcost.render.excel.tables import in_results_money, opening_rows, range_rows
 from stackcost.stack.costing import Costing
 from stackcost.stack.schema import DESIGN_PARAMETERS, PARTS, PRICES, PROCESS
 from stackcost.tables.schema import COMMON_PARAMETERS, Field
 from stackcost.tables.values import Value, read_value
-from stackcost.units.unit import parse_unit, rescaled
+from stackcost.units.unit import rescaled
 
 _MORE = (
     SheetColumn("used", f"{CALCULATED} as the formulas take it", 14),
@@ -121,7 +120,7 @@ def stack_sheet(costing: Costing) -> ParameterSheet:
 
 def _rows(costing: Costing) -> list[dict[str, Any]]:
     """Every parameter, with money converted to the book's. The formulas follow those marked ``live``."""
-    inputs, money, exchange = costing.design.inputs, costing.design.money, costing.numbers.exchange
+    inputs, money, exchange = costing.design.inputs, costing.design.money, costing.bill.quiet_exchange
     rows = opening_rows(inputs, money)
     for row in rows[1:]:
         row["meaning"] += f". {FIXED}"
@@ -130,14 +129,12 @@ def _rows(costing: Costing) -> list[dict[str, Any]]:
             continue
         value = inputs.get(name)
         if value and field.is_money:
-            factor = exchange.factor(value.unit.money, field.index)
-            unit = parse_unit(value.unit.text.replace(value.unit.currency or "money", str(money)))
-            value = value.scaled(factor, unit)._replace(source=with_original(value.source, value, money))
+            value = in_results_money(value, field, exchange)
         # Money keeps its year, so that it stays right if the book's is set to another.
         rows.append(parameter_row(name, field, value, money._replace(year=None)) | {"live": True})
     no_book = parameter_row("prices", DESIGN_PARAMETERS["prices"], Value("none"), money)
     return [
         *rows,
         no_book | {"meaning": "The Prices sheet holds every price"},
-        *range_rows(inputs, (PARTS, PRICES, PROCESS), money),
+        *range_rows(inputs, (PARTS, PRICES, PROCESS), exchange, are_live=True),
     ]

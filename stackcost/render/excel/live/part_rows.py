@@ -190,7 +190,7 @@ class PartRows:
         )
 
     def _add_quotation(self, cells: Cells, index: int, row: Row, units: Sequence[str]) -> None:
-        price, item, exchange = row["price"], self._bill.by_position.get(index), self._bill.exchange
+        price, item, exchange = row["price"], self._bill.by_position.get(index), self._bill.quiet_exchange
         reference = None
         if item and item.way != MAKE and (at_one := item.amounts.cost(1.0, 0.0)):
             reference = (self._own[index].cost + item.scrap_credit) / at_one
@@ -199,7 +199,7 @@ class PartRows:
             reference, price.in_model_unit(_PRICE, exchange), rel_tol=1e-12
         )
         per, unit = price.unit.text.partition("/")[2], priced_in(price, _PRICE)
-        cells.update(self._cells.price(price, _PRICE, per, reference if is_kept else None))
+        cells.update(self._cells.price(row, _PRICE, per, reference if is_kept else None))
         cells["quoted_per"], cells["quoted_in"] = per, unit if unit in units else None
 
     def _add_costs(self, cells: Cells, index: int, item: Item | None) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from stackcost.render.excel.inputs import note_cells
 from stackcost.render.excel.live.lookups import excel_key
 from stackcost.render.excel.live.sheet import input_fields, sheet_unit
+from stackcost.render.excel.tables import with_original
 from stackcost.stack.costing import Costing
 from stackcost.stack.materials import yearly_purchases
 from stackcost.stack.prices import Break, Material
@@ -34,7 +35,7 @@ class InputCells:
     """Turns a design's rows into the cells that its sheets show."""
 
     def __init__(self, costing: Costing) -> None:
-        self._exchange, self._money = costing.numbers.exchange, costing.design.money
+        self._exchange, self._money = costing.bill.quiet_exchange, costing.design.money
         tables = costing.design.inputs.tables
         self.notes = {
             table: list(dict.fromkeys(h for row in tables[table] for h in row.notes)) for table in tables
@@ -67,10 +68,10 @@ class InputCells:
                 )
         return cells
 
-    def price(self, price: Value, field: Field, per: str, reference: Number | None) -> Cells:
+    def price(self, row: Row, field: Field, per: str, reference: Number | None) -> Cells:
         """A price in a plain currency per ``per``. ``reference`` is in the model's unit."""
-        money, factor = price.unit.money, 1.0
-        if not (all(money) and self._money.year):
+        money, factor, price = row["price"].unit.money, 1.0, row["price"]
+        if not (all(money) and self._money.year and self._exchange.reads_back(money)):
             money, factor = self._money, self._exchange.factor(money)
         unit = parse_unit(f"{money}/{per}")
         scale = Value(1.0, unit).in_model_unit(field, self._exchange)
@@ -79,6 +80,8 @@ class InputCells:
             name: _tidy(price.unit.convert(x, unit) * factor) for name, x in ends.items() if x is not None
         }
         cells |= {"price_unit": unit.text, "price_year": money.year, "distribution": price.distribution}
+        if self._money.year and not self._exchange.reads_back(price.unit.money):
+            cells["source"] = with_original(row.text("source"), price, self._money)
         return cells | {
             "scale": scale,
             "reference_price": None if reference is None else _tidy(reference / scale),
@@ -128,12 +131,12 @@ class PriceRows:
 
     def _break(self, material: Material, step: Break, reference: float) -> Cells:
         per = re.sub(r"^\d+ ", "", step.row["price"].unit.text.partition("/")[2])
-        cells = self._cells.price(step.row["price"], PRICES.fields["price"], per, reference)
+        cells = self._cells.price(step.row, PRICES.fields["price"], per, reference)
         if "min_quantity" in step.row or step.start:
             cells["min_quantity"] = _tidy(parse_unit(material.unit).convert(step.start, parse_unit(per)))
         cells["fee"] = _tidy(step.fee) if step.fee or "fee" in step.row else None
         for column, used in _RECYCLING.items():
-            cells[used] = material.figure(column, step.start, self._costing.numbers.exchange)
+            cells[used] = material.figure(column, step.start, self._costing.bill.quiet_exchange)
             if column in step.row and PRICES.fields[column].is_price:
                 cells[column] = _tidy(cells[used] / cells["scale"])
         cells |= {"unit": cells["price_unit"], "priced_in": material.unit, "start": step.start}
@@ -164,13 +167,6 @@ def process_rows(costing: Costing, inputs: InputCells) -> list[Cells]:
         }
         rows.insert(0, cells)
     return rows
-
-
-def with_original(source: str, value: Value, money: tuple[str | None, int | None]) -> str:
-    """A source, with the figure as it was stated if it has been converted."""
-    if value.unit.money == money or not all(value.unit.money) or not value.number:
-        return source
-    return f"{source.rstrip('.')}. Converted from {value.number:,.10g} {value.unit.label}".lstrip(". ")
 
 
 def _tidy(value: Number) -> float:

@@ -49,7 +49,7 @@ def design_workbook(costing: Costing, warnings: Sequence[str]) -> bytes:
 @collector_paused()
 def write_design(book: ExcelBook, costing: Costing, warnings: Sequence[str], summary_name: str) -> None:
     costing = _as_in_the_sheet(costing)
-    inputs, money, exchange = costing.design.inputs, costing.design.money, costing.numbers.exchange
+    inputs, money, exchange = costing.design.inputs, costing.design.money, costing.bill.quiet_exchange
     cells, stack = InputCells(costing), stack_sheet(costing)
     price_rows = PriceRows(costing, cells)
     rows = PartRows(costing, cells, price_rows)

@@ -197,8 +197,24 @@ class Bill:
         ]
         _price(again, "own", self.rating, self.exchange, Log(), with_scrap=False)
         for item, own_item in zip(self.items, again, strict=True):
-            own_item.cost = net_cost(own_item.cost, item.scrap_credit)
+            own_item.scrap_credit, own_item.unsold = self._own_scrap(item, own_item, materials)
+            own_item.cost = net_cost(own_item.cost, own_item.scrap_credit)
         return again
+
+    def _own_scrap(
+        self, item: Item, own_item: Item, materials: Mapping[str, Material]
+    ) -> tuple[Number, Number]:
+        """An item's scrap credit, and the scrap value of what stays, at the reference scrap price."""
+        own = materials.get(key(item.row.text("material")))
+        if item.way == BUY or own is None or not own.breaks:
+            return item.scrap_credit, item.unsold
+        if not (own.states("scrap_price") or own.states("reference_scrap_price")):
+            return 0.0, 0.0
+        made = own_item if own_item.material else self.if_made(item.position)
+        if made is None or made.unit != own.unit:
+            return item.scrap_credit, item.unsold
+        price = own.reference_scrap_price(made.purchases, self.quiet_exchange)
+        return scrap_credit(made.bought, made.in_stack, price), made.in_stack * price
 
     def _with_own_price(self, item: Item, own_row: Row, materials: Mapping[str, Material]) -> Item:
         is_quoted = "price" in own_row and item.row.text("sourcing") != MAKE

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -124,9 +124,21 @@ def _is_price(entry: Entry) -> bool:
     return key(entry.name).endswith(".price")
 
 
+def _changes_scrap_price(entry: Entry, rows: Iterable[Row]) -> bool:
+    """Whether it sets the scrap price of a material that has one in these rows."""
+    material, _, column = key(entry.name).rpartition(".")
+    return column == key("scrap_price") and any(
+        "scrap_price" in row and key(row.text("material")) == material for row in rows
+    )
+
+
 def _with_all_but_prices(own: Inputs, entries: Sequence[Entry], money: Money) -> Inputs:
     """A changed fee or dimension is the design's own, as it would be if its cell were edited."""
-    cells = [entry for entry in entries if "." in entry.name and not _is_price(entry)]
+    cells = [
+        entry
+        for entry in entries
+        if "." in entry.name and not (_is_price(entry) or _changes_scrap_price(entry, own.tables[PRICES]))
+    ]
     return own.with_entries(cells, money, Log()) if cells else own
 
 
@@ -145,9 +157,10 @@ def _in_money(book: PriceBook, money: Money, log: Log) -> PriceBook:
 
 def _without_price_changes(books: Sequence[Book]) -> list[Book]:
     """The books without NAME.price rows, and without a variant's new prices for materials already there."""
-    kept, used = [], set[str]()
+    kept, used = list[Book](), set[str]()
     for book in books:
-        entries = [entry for entry in book.entries if not _is_price(entry)]
+        earlier = [row for each in kept for row in each.tables.get(PRICES.name, ())]
+        entries = [e for e in book.entries if not (_is_price(e) or _changes_scrap_price(e, earlier))]
         tables = dict(book.tables)
         if used and PRICES.name in tables:
             tables[PRICES.name] = [

@@ -40,11 +40,7 @@ class Material:
     def price(self, purchases: Number | None, case: str, exchange: Exchange) -> tuple[Number, Number]:
         """The price per its unit, and the fee, at these yearly purchases. The case "own" is the reference."""
         prices = [price_of_row(step.row, PRICES.fields["price"], case, exchange) for step in self.breaks]
-        fees = [step.fee for step in self.breaks]
-        if purchases is None or len(prices) == 1:
-            return prices[0], fees[0]
-        starts = [step.start for step in self.breaks]
-        return at_volume(purchases, starts, prices), at_volume(purchases, starts, fees)
+        return self._at_volume(purchases, prices), self._at_volume(purchases, [s.fee for s in self.breaks])
 
     def states(self, column: str) -> bool:
         return any(column in step.row for step in self.breaks)
@@ -56,9 +52,23 @@ class Material:
             row[column].in_model_unit(PRICES.fields[column], exchange) if column in row else 0.0
             for row in rows
         ]
-        return (
-            values[0] if purchases is None else at_volume(purchases, [s.start for s in self.breaks], values)
-        )
+        return self._at_volume(purchases, values)
+
+    def reference_scrap_price(self, purchases: Number | None, exchange: Exchange) -> Number:
+        """The scrap price that a change is counted from. A row that states none has its present one."""
+        column = "reference_scrap_price"
+        values = [
+            step.row[column].in_model_unit(PRICES.fields[column], exchange)
+            if column in step.row
+            else self.figure("scrap_price", step.start, exchange)
+            for step in self.breaks
+        ]
+        return self._at_volume(purchases, values)
+
+    def _at_volume(self, purchases: Number | None, values: Sequence[Number]) -> Number:
+        """Of a value for each break, that which holds. With no purchases it is the first."""
+        starts = [step.start for step in self.breaks]
+        return values[0] if purchases is None else at_volume(purchases, starts, values)
 
     def break_at(self, purchases: Number | None) -> Break:
         """The break that holds in the first case."""
@@ -129,7 +139,7 @@ def _start(row: Row, unit: str) -> Number:
     if priced_in(price, PRICES.fields["price"]) != unit:
         message = f"price {quoted(price)} is not per {unit}, as the material's first row is; use one unit"
         raise InputError(message, price.place)
-    for column in ("scrap_price", "refining_cost"):
+    for column in ("scrap_price", "reference_scrap_price", "refining_cost"):
         if column in row and priced_in(row[column], PRICES.fields[column]) != unit:
             message = f"{column} {quoted(row[column])} is not per {unit}, as the price is; use one unit"
             raise InputError(message, row.place_of(column))

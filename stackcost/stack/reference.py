@@ -7,11 +7,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stackcost.problems import Log
-from stackcost.stack.bill import Item
+from stackcost.stack.bill import Bill, Item
 from stackcost.stack.costing import Costing
-from stackcost.stack.materials import yearly_purchases
+from stackcost.stack.materials import scrap_credit, yearly_purchases
 from stackcost.stack.prices import Break, Material, list_materials
 from stackcost.stack.schema import PRICES
+from stackcost.stack.tree import BUY
 from stackcost.tables.schema import key
 
 
@@ -20,7 +21,14 @@ class PriceList(NamedTuple):
 
     material: Material
     references: Sequence[float]  # for each break: the own price that its fee applies to, in the model's unit
+    scrap_prices: Sequence[float]  # for each break: the own scrap price, in the same unit
     bought: float  # for one stack
+
+
+def credit_at(scrap_price: float | None, item: Item, bill: Bill) -> float:
+    """An item's scrap credit per stack at another scrap price, which is per the unit of its material."""
+    made = bill.if_made(item.position) if scrap_price and item.way != BUY else None
+    return float(scrap_credit(made.bought, made.in_stack, scrap_price)) if made and scrap_price else 0.0
 
 
 def price_lists(costing: Costing) -> dict[str, PriceList]:
@@ -53,7 +61,7 @@ def _price_list(
 ) -> PriceList:
     bought = float(sum(item.bought for item, _ in users))
     if not material.breaks:
-        return PriceList(material, (), bought)
+        return PriceList(material, (), (), bought)
     if own is None or not own.breaks or (own.unit != material.unit and not (bought and own_bought)):
         own = material
     # The own price may be per another unit, or also be paid for a row that has a quotation now.
@@ -66,12 +74,15 @@ def _price_list(
         price, fee = own.price(step.start * ratio, "own", costing.bill.quiet_exchange)
         return float(price * (1 + fee) / (1 + step.fee))
 
+    def own_scrap(step: Break) -> float:
+        price = float(own.reference_scrap_price(step.start * ratio, costing.bill.quiet_exchange))
+        return price if own.unit == material.unit else price * ratio
+
     merged, stacks = replace(material, breaks=breaks), costing.rating.stacks_per_year
     holding = merged.break_at(None if stacks is None else yearly_purchases(bought, stacks))
     at_reference = float(sum(item.amounts.cost(reference(holding), holding.fee) for item, _ in users))
-    scale = (
-        float(sum(own_item.cost + item.scrap_credit for item, own_item in users)) / at_reference
-        if at_reference
-        else 1.0
+    paid = sum(own_item.cost + credit_at(own_scrap(holding), item, costing.bill) for item, own_item in users)
+    scale = float(f"{paid / at_reference:.14g}") if at_reference else 1.0
+    return PriceList(
+        merged, [reference(step) * scale for step in breaks], list(map(own_scrap, breaks)), bought
     )
-    return PriceList(merged, [reference(step) * float(f"{scale:.14g}") for step in breaks], bought)

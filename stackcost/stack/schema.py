@@ -417,6 +417,12 @@ PRICES = Table(
         _OF_THE_MATERIAL(
             "scrap_price", "What offcuts and rejects sell for, in the unit of the price", example="6 EUR/kg"
         ),
+        _OF_THE_MATERIAL(
+            "reference_scrap_price",
+            "The scrap price that pass_through counts a change from, if not the row's own",
+            example="5 EUR/kg",
+            helper=True,
+        ),
         share(
             "recovery", "Share of the material in a spent stack that is won back", "90 %", "2 to 100", since=2
         ),

@@ -87,8 +87,8 @@ class Shifts:
     @cached_property
     def _beneath(self) -> Array:
         """For each use of an assembly, the cost beneath it at the present and at the design's own prices."""
-        bill = self._base.bill
-        unsold = {item.position: item.unsold for item in bill.items}
+        bill, pairs = self._base.bill, zip(self._base.items, self._base.own_items, strict=True)
+        unsold = {item.position: np.array([item.unsold, own.unsold]) for item, own in pairs}
         sums = bill.flows.roll_up(lambda index: (self._by_row[index, 0, :2], unsold.get(index, 0.0)))
         return np.array([np.broadcast_to(each, 2) for each in sums])
 

@@ -157,7 +157,7 @@ def with_factors(costing: Costing, factors: Factors, log: Log) -> Costing:
     at_own: Number = 0.0
     for item, own in zip(costing.items, costing.own_items, strict=True):
         listed = listed + factors.cost(item.position, item.cost, item.unsold)
-        at_own = at_own + factors.cost(item.position, own.cost, item.unsold)
+        at_own = at_own + factors.cost(item.position, own.cost, own.unsold)
     sums = Sums(listed, at_own, *step_sums(process))
     return replace(costing, process=process, with_factors=factors.cost).with_sums(sums, log)
 

@@ -17,7 +17,7 @@ from stackcost.units.money import Money
 from stackcost.units.numbers import decimal_marks, split_number
 from stackcost.units.unit import NO_UNIT, is_unit, parse_unit
 
-_IN_PRICE_UNIT = ("low", "high", "reference_price", "scrap_price", "refining_cost")
+_IN_PRICE_UNIT = ("low", "high", "reference_price", "scrap_price", "reference_scrap_price", "refining_cost")
 _DASH = re.compile(r"[€$£]? *[-–—]+ *[€$£]?")
 
 

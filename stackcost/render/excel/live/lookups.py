@@ -297,6 +297,7 @@ PARTS = {
     "scale": Lookup(_scale("{price_unit}", "{quoted_per}"), "quotation to the book's money"),
     "listed_price": _of_price("in_case"),
     "listed_reference": _of_price("own"),
+    "listed_own_scrap": _of_price("own_scrap"),
     **{f"listed_{name}": _of_price(f"{name}_used") for name in ("fee", "scrap", "recovery", "refining")},
     "steps_per_piece": Lookup(_per_piece()),
     "avoidable_per_piece": Lookup(_per_piece(',process_all_quoted,"yes"')),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from stackcost.files.grid import CALCULATED
@@ -115,7 +116,9 @@ class ParameterSheet:
 
 
 def stack_sheet(costing: Costing) -> ParameterSheet:
-    return ParameterSheet(costing.numbers, costing.design.money.currency or "", _rows(costing))
+    # The sheet also holds the presets of methods that are not in use, whose conversion needs no warning.
+    numbers = replace(costing.numbers, exchange=costing.bill.quiet_exchange)
+    return ParameterSheet(numbers, costing.design.money.currency or "", _rows(costing))
 
 
 def _rows(costing: Costing) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ from stackcost.stack.bill import Bill, Item
 from stackcost.stack.costing import Costing
 from stackcost.stack.parts import checked_piece, quantity_unit, units_of_price
 from stackcost.stack.prices import price_of_row, priced_in
+from stackcost.stack.reference import credit_at
 from stackcost.stack.schema import PARTS, PROCESS
 from stackcost.stack.tree import BUY, MAKE, PARTS_ONLY, TOP, is_priced, number_key
 from stackcost.stack.uncertainty import basis_of
@@ -186,6 +187,7 @@ class PartRows:
             material_in=material.unit if material.unit in units and cells["has_material"] == "yes" else None,
             listed_price=price_of_row(step.row, _PRICE, self._costing.design.case, self._bill.quiet_exchange),
             listed_reference=listed["reference_price"] * listed["scale"],
+            listed_own_scrap=listed["own_scrap"],
             **{f"listed_{each}": listed[f"{each}_used"] for each in ("fee", "scrap", "recovery", "refining")},
         )
 
@@ -193,7 +195,8 @@ class PartRows:
         price, item, exchange = row["price"], self._bill.by_position.get(index), self._bill.quiet_exchange
         reference = None
         if item and item.way != MAKE and (at_one := item.amounts.cost(1.0, 0.0)):
-            reference = (self._own[index].cost + item.scrap_credit) / at_one
+            credit = credit_at(cells.get("listed_own_scrap"), item, self._bill)
+            reference = (self._own[index].cost + credit) / at_one
         reference = price_of_row(row, _PRICE, "own", exchange) if reference is None else reference
         is_kept = self._is_at_cost or not math.isclose(
             reference, price.in_model_unit(_PRICE, exchange), rel_tol=1e-12

@@ -102,7 +102,7 @@ class PriceRows:
             self._add_material(name, price_list)
 
     def _add_material(self, name: str, price_list: PriceList) -> None:
-        (material, references, bought), bill = price_list, self._costing.bill
+        (material, references, scrap_prices, bought), bill = price_list, self._costing.bill
         first = self.first[name] = len(self.rows) + FIRST_ROW
         made = bill.all_made(bill.materials[name]).values() if material.unit else ()
         amounts = {"": bought, "_if_made": float(sum(item.bought for item in made))}
@@ -124,8 +124,13 @@ class PriceRows:
         }
         turns = [[step is held for step in material.breaks].index(True) for held in holding.values()]
         self.holding[name] = first + turns[0], first + turns[1]
-        for step, reference in zip(material.breaks, references, strict=True):
+        for step, reference, scrap in zip(material.breaks, references, scrap_prices, strict=True):
             cells = self._cells.inputs(step.row, PRICES) | common | self._break(material, step, reference)
+            is_sold = scrap or material.states("scrap_price")
+            cells |= {
+                "own_scrap": scrap,
+                "reference_scrap_price": _tidy(scrap / cells["scale"]) if is_sold else None,
+            }
             cells |= {f"holds{ending}": first for ending, held in holding.items() if step is held}
             self.rows.append(cells)
 

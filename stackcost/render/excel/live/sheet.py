@@ -22,7 +22,8 @@ from stackcost.units.unit import NO_UNIT, Unit, parse_unit, rescaled
 
 MONEY = "#,##0.00"
 MONEY_OR_NONE = '#,##0.00;-#,##0.00;"–"'
-_RARE = ("distribution", "reference_price")  # folded away with the workings, unless some row fills them
+# These are folded away with the workings, unless some row fills them.
+_RARE = ("distribution", "reference_price", "reference_scrap_price")
 _OF_A_PRICE = ("price_unit", "price_year", "low", "high", *_RARE)
 _TRUST = ("basis", "source")
 # In Parts, these follow the columns that a cost is worked out from.

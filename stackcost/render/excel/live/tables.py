@@ -57,20 +57,24 @@ def trace_parts(sheet: LiveSheet, numbers: Figures, rating: Rating) -> None:
     bought = sheet.trace(Line("bought", "bought for a stack"), bought)
     price = sheet.trace(Line("unit_price", "price", "money"), by_way(listed, quotation, quotation))
     own_fee = sheet.trace(Line("fee_used", "fee"), select(way, {MAKE: fee}, 0.0))
-    own_credit = by_way(first_known(credit, 0.0), first_known(credit, 0.0), 0.0)
-    own_credit = sheet.trace(Line("credit", "scrap credit", "money"), own_credit, MONEY)
 
-    def cost_at(unit_price: Any) -> Any:
-        return materials.net_cost(materials.purchase_cost(bought, unit_price, own_fee), own_credit)
+    def earned(if_made: Any) -> Any:
+        return select(way, dict.fromkeys((MAKE, QUOTED), first_known(if_made, 0.0)), 0.0)
 
-    needed = sheet.trace(Line("needed", "cost, wherever it is", "money"), cost_at(price), MONEY)
+    def cost_at(unit_price: Any, scrap: Any) -> Any:
+        return materials.net_cost(materials.purchase_cost(bought, unit_price, own_fee), scrap)
+
+    own_credit = sheet.trace(Line("credit", "scrap credit", "money"), earned(credit), MONEY)
+    needed = sheet.trace(Line("needed", "cost, wherever it is", "money"), cost_at(price, own_credit), MONEY)
     cost = select(counted, {"yes": needed}, 0.0)
     cost = sheet.trace_cost(Line("cost", "cost per stack", "money"), cost, number_format=MONEY_OR_NONE)
     sheet.add_look_ups("subtotal", number_format=MONEY, shown=True)
     sheet.trace(_PER_KW, if_known(per_kw, cost, rating.power), '#,##0.000;-#,##0.000;"–"', shown=True)
     reference = by_way(sheet.look_up("listed_reference"), quoted_reference, quoted_reference)
     reference = sheet.trace(Line("own_price", "reference price", "money"), reference)
-    at_reference = select(counted, {"yes": cost_at(reference)}, 0.0)
+    scrap = if_known(materials.scrap_credit, made.bought, made.in_stack, sheet.look_up("listed_own_scrap"))
+    scrap = sheet.trace(Line("reference_credit", "scrap credit at reference prices", "money"), scrap, MONEY)
+    at_reference = select(counted, {"yes": cost_at(reference, earned(scrap))}, 0.0)
     sheet.trace(Line("own_cost", "cost at reference prices", "money"), at_reference, MONEY)
     _trace_choice(sheet, amounts, materials.net_cost(made.cost(listed, fee), credit), quotation)
     everywhere = ratio_or_one(sheet.look_up("all_above"), sheet.look_up("pieces_above", optional=False))
@@ -204,6 +208,9 @@ def trace_prices(sheet: LiveSheet, numbers: Figures, rating: Rating) -> None:
         sheet.trace(Line(f"reached{ending}", f"break is reached{words}"), reached)
         sheet.add_look_ups(f"holds{ending}")
     sheet.add_look_ups("fee_used", "scrap_used", "recovery_used", "refining_used")
+    stated = rescaled(sheet.get("reference_scrap_price"), sheet.look_up("scale"))
+    own_scrap = first_known(stated, sheet.look_up("scrap_used", optional=False))
+    sheet.trace(Line("own_scrap", "reference scrap price", "money"), own_scrap)
     sheet.add_look_ups("in_use", number_format="@", shown=True)
 
 

@@ -1,0 +1,67 @@
+"""A changed scrap price is passed through at cost, as a price is."""
+
+import openpyxl
+import pytest
+
+import stackcost
+
+AT_COST = "format_version,2|price_year,2025|method,financial|overhead,100 %|pass_through,yes"
+# 3 plates of 8 kg at a utilisation of 60 % buy 40 kg and leave 16 kg of scrap. At 20 and 5 EUR/kg the
+# materials are 720 EUR, and the total is 720 × (1 + 4/8 + 1/8) × 2 = 2,340 EUR.
+PLATES = "part,material,quantity,mass,utilisation|plate,alloy,3,8 kg,60 %"
+ALLOY = "material,price,unit,scrap_price|alloy,20,EUR/kg,5"
+RAISED = 2340 - 16 * (9 - 5)
+
+
+@pytest.fixture
+def design(design_of, write):
+    write("list.csv", "material,price,unit,scrap_price\nalloy,20,EUR/kg,9\n")
+    return design_of(PLATES, stack=AT_COST, prices=ALLOY)
+
+
+def total(design, **options):
+    return stackcost.cost(design, **options).per_stack["total"]
+
+
+def test_every_way_to_raise_a_scrap_price_passes_it_through(design, write):
+    write("by-row.csv", "parameter,value\nbased_on,d\nalloy.scrap_price,9 EUR/kg\n")
+    write("by-table/stack.csv", "parameter,value\nformat_version,2\nbased_on,../d\n")
+    write("by-table/prices.csv", "material,price,unit,scrap_price\nalloy,20,EUR/kg,9\n")
+    raised = {"alloy.scrap_price": "9 EUR/kg"}
+    found = [total(design, prices="list.csv"), total(design, overrides=raised), total("by-row.csv")]
+    found += [total("by-table"), stackcost.sweep(design, raised).rows[0]["total"]]
+    assert (total(design), found) == (pytest.approx(2340), pytest.approx([RAISED] * 5))
+
+
+def test_a_price_and_its_scrap_price_change_together(design, write):
+    write("both.csv", "material,price,unit,scrap_price\nalloy,26,EUR/kg,9\n")
+    assert total(design, prices="both.csv") == pytest.approx(RAISED + 40 * 6)
+
+
+def test_a_quoted_part_passes_its_scrap_through_too(design_of, design):
+    parts = "part,material,quantity,mass,utilisation,price|plate,alloy,3,8 kg,60 %,300 EUR"
+    quoted = design_of(parts, "q", stack=AT_COST, prices=ALLOY)
+    expected = (3 / 0.6 * 300 - 16 * 5) * 3.25 - 16 * 4
+    assert total(quoted, prices="list.csv", output="q.xlsx") == pytest.approx(expected)
+    assert total("q.xlsx") == pytest.approx(expected)
+
+
+def test_with_no_pass_through_a_warning_says_that_it_is_multiplied(design):
+    result = stackcost.cost(design, prices="list.csv", overrides={"pass_through": "no"})
+    assert result.per_stack["total"] == pytest.approx(2340 - 16 * 4 * 3.25)
+    assert "moves the total 3.25-fold" in result.warnings[0]
+
+
+def test_the_workbook_keeps_the_reference_scrap_price(design, recalculate):
+    stackcost.new("raised.xlsx", design, prices="list.csv")
+    stackcost.new("own.xlsx", design)
+    books = {name: openpyxl.load_workbook(f"{name}.xlsx") for name in ("raised", "own")}
+    headers = [cell.value for cell in books["own"]["Prices"][1]]
+    books["own"]["Prices"].cell(2, headers.index("scrap_price") + 1, 9)
+    for path in recalculate(books).values():
+        shown = openpyxl.load_workbook(path, data_only=True)["Summary"].iter_rows(values_only=True)
+        assert next(row[1] for row in shown if str(row[0]).lower() == "total") == pytest.approx(RAISED)
+        assert total(path) == pytest.approx(RAISED)
+    # Less waste earns less of the rise: 30 kg are bought, and 6 kg are sold.
+    better = total("raised.xlsx", overrides={"plate.utilisation": "80 %"})
+    assert better == pytest.approx((30 * 20 - 6 * 5) * 3.25 - 6 * 4)

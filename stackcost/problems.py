@@ -85,6 +85,9 @@ class Kind(Enum):
     OTHER_PLANT = auto()  # a stack is in a plant for another technology
     SYNTHETIC_WEATHER = auto()
     CAVEAT = auto()  # a design's own warning about itself
+    OLD_PRICES = auto()  # a newer built-in price book would move the cost
+    HELD_BY_CASE = auto()  # a band does not draw the prices, since the case is low or high
+    SHARED_NAME = auto()  # a plain name that both the design and the study have
 
 
 class Notice(str):
@@ -106,6 +109,7 @@ class Log:
     notes: dict[str, None] = field(default_factory=dict)
     doubts: list[Problem] = field(default_factory=list)
     accounts: list[Any] = field(default_factory=list)  # of how each bill of materials was read
+    price_books: dict[str, None] = field(default_factory=dict)  # the names of those that a cost rests on
 
     def error(self, message: str, place: Place = NOWHERE) -> None:
         self.problems.append(Problem(place, message))
@@ -122,6 +126,11 @@ class Log:
 
     def note(self, message: str) -> None:
         self.notes[message] = None
+
+    @property
+    def listed_warnings(self) -> tuple[Notice, ...]:
+        """In the order of their finding, but that those about the input come before one about its age."""
+        return tuple(sorted(self.warnings, key=lambda each: each.kind is Kind.OLD_PRICES))
 
     def check(self) -> None:
         """Raise every problem found so far."""

@@ -45,6 +45,7 @@ def read_axis(model: Model, name: str, given: object, steps: int | None, decimal
     except InputError as error:
         raise InputError(str(error), _OPTION) from None
     field = parameter.field
+    model.warn_if_shared(name)
     if field.name in _OF_THE_BOOK:
         remedy = "run the command once for each value"
         raise InputError(f"{name} describes the book itself, and cannot be varied; {remedy}", _OPTION)

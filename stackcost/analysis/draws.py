@@ -14,7 +14,7 @@ from stackcost.analysis import distributions
 from stackcost.analysis.axes import Axis
 from stackcost.analysis.cases import Workers, reason_of, run_arrays
 from stackcost.model.inputs import Parameter
-from stackcost.model.model import Drawn, Model
+from stackcost.model.model import Certain, Drawn, Model
 from stackcost.problems import InputError
 from stackcost.units.numbers import Array
 
@@ -36,6 +36,7 @@ class Draws:
         self.model, self._metric, self._workers = model, metric, workers
         self.failure = ""  # why the first sample that failed did so
         self._varied = {axis.parameter.name for axis in axes}
+        self._varies_case = any(axis.parameter.field.name == "case" for axis in axes)
         self._words = [axis for axis in axes if axis.unit is None]
         self._numbers = [axis for axis in axes if axis.unit is not None]
         if (count := math.prod(len(axis.values) for axis in self._words)) > _MOST_VARIANTS:
@@ -60,18 +61,26 @@ class Draws:
             values[chosen == index] = self._results_of(self._variants[index], uniform[:, chosen == index])
         return values
 
-    def left_out(self) -> dict[str, float] | None:
-        """The parts with no range, the dearest first, with their shares of a design's material cost."""
+    @property
+    def held_at(self) -> str:
+        """The end of their ranges at which a fixed case holds prices that would otherwise be drawn."""
+        held = {} if self._varies_case else self.model.held_by_case()
+        return next((end for name, end in held.items() if name not in self._varied), "")
+
+    def certain(self) -> Certain | None:
+        """What has no range in a design, as a mean over the variants. The dearest parts come first."""
         found = []
         for model, uncertain, _ in self._variants:
-            ranged = model.uncertain if model and "case" in self._varied else uncertain
+            ranged = model.uncertain if model and self._varies_case else uncertain
             names = [*(parameter.name for parameter in ranged if not parameter.idle), *self._varied]
-            found += [parts] if model and (parts := model.left_out(names)) is not None else []
+            found += [certain] if model and (certain := model.certain(names)) else []
+        if not found:
+            return None
         shares: dict[str, float] = {}
-        for parts in found:
-            for part, share in parts:
-                shares[part] = shares.get(part, 0.0) + share / len(found)
-        return dict(sorted(shares.items(), key=lambda pair: -pair[1])) if found else None
+        for part, share in (pair for each in found for pair in each.parts):
+            shares[part] = shares.get(part, 0.0) + share / len(found)
+        direct = sum(each.direct_share for each in found) / len(found)
+        return Certain(sorted(shares.items(), key=lambda pair: -pair[1]), direct)
 
     def _variant(self, words: Sequence[object]) -> _Variant:
         changes = {axis.name: str(word) for axis, word in zip(self._words, words, strict=True)}
@@ -81,8 +90,9 @@ class Draws:
             return _Variant(None, [], reason_of(error))
         model.batch = min(model.batch, self.model.batch)
         # The cases low, mid and high stand for the ranges of the prices.
-        ranged = (p for p in model.uncertain if not ("case" in self._varied and p.field.is_price))
-        return _Variant(model, [parameter for parameter in ranged if parameter.name not in self._varied])
+        ranged = (p for p in model.uncertain if not (self._varies_case and p.field.is_price))
+        fixed = self._varied | model.held_by_case().keys()
+        return _Variant(model, [parameter for parameter in ranged if parameter.name not in fixed])
 
     def _results_of(self, variant: _Variant, uniform: Array) -> Array:
         model, size = variant.model, uniform.shape[1]

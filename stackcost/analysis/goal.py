@@ -56,6 +56,7 @@ def seek(model: Model, by: str, reach: object, metric: str, workers: Workers) ->
             unit=parse_unit(f"{model.money}/{start.unit.text.partition('/')[2]}".rstrip("/"))
         )
     target, base = _read_target(model, metric, reach), model.base_value(metric)
+    model.warn_if_shared(by)
     model.review([parameter.name])
 
     def metric_at(value: float) -> float:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from stackcost.analysis import distributions
 from stackcost.analysis.draws import Draws
 from stackcost.model.frames import Records
+from stackcost.model.frozen import WithMoreFigures
 from stackcost.model.model import Model, Progress
 from stackcost.problems import InputError, Kind, Log, plural, quoted
 from stackcost.tables.schema import CORRELATIONS
@@ -44,7 +44,7 @@ class _Statistics(NamedTuple):
     bin_shares: Array
 
 
-class Samples(_Statistics):
+class Samples(WithMoreFigures, _Statistics):
     """The ``n`` samples that could be computed. It unpacks to nine figures; those below are attributes."""
 
     p10: float
@@ -54,11 +54,16 @@ class Samples(_Statistics):
     failed: int
     covered_share: float | None  # of a design's material cost, which has any range
     left_out: tuple[LeftOut, ...]  # the dearest of the rest
+    covered_direct_share: float | None  # of its direct cost, which adds labour and manufacturing
     draws: Array  # the samples themselves, which the JSON leaves out
 
     def _asdict(self) -> dict[str, Any]:
-        names = (name for name in Samples.__annotations__ if name != "draws")
-        return super()._asdict() | {name: getattr(self, name) for name in names}
+        return {name: figure for name, figure in super()._asdict().items() if name != "draws"}
+
+    @property
+    def is_band(self) -> bool:
+        """Whether anything was drawn that moves the result."""
+        return bool(np.ptp(self.draws))
 
     def tables(self, name: str) -> dict[str, Records]:
         """Its figures and its histogram, whose arrays are bins and not cases."""
@@ -113,12 +118,22 @@ def monte_carlo(
     pad = max(abs(first), 1.0) * 1e-6 if last - first <= 1e-12 * abs(last) else 0.0
     counts, edges = np.histogram(values, _BINS, (first - pad, last + pad))
     mean, deviation = float(values.mean()), float(values.std())
-    samples = Samples(values.size, seed, mean, deviation, p5, p50, p95, edges, counts / values.size)
-    samples.p10, samples.p80, samples.p90, samples.contingency = p10, p80, p90, p80 - base
-    samples.failed, samples.draws, left_out = n - values.size, values, draws.left_out()
-    samples.covered_share = None if left_out is None else max(0.0, round(1 - sum(left_out.values()), 12))
-    samples.left_out = tuple(LeftOut(*each) for each in islice((left_out or {}).items(), _MOST_LEFT_OUT))
-    return samples
+    certain = draws.certain()
+    return Samples(values.size, seed, mean, deviation, p5, p50, p95, edges, counts / values.size).having(
+        p10=p10,
+        p80=p80,
+        p90=p90,
+        contingency=p80 - base,
+        failed=n - values.size,
+        covered_share=certain and _rest_of(sum(share for _, share in certain.parts)),
+        left_out=tuple(LeftOut(*each) for each in certain.parts[:_MOST_LEFT_OUT]) if certain else (),
+        covered_direct_share=certain and _rest_of(certain.direct_share),
+        draws=values,
+    )
+
+
+def _rest_of(share: float) -> float:
+    return max(0.0, round(1 - share, 12))
 
 
 def sobol_indices(

@@ -95,10 +95,16 @@ def analyse(
         model.log.warn(
             f"Nothing in {model.name} has a low and a high value or an uncertainty. Add them, or use --vary "
             '"NAME=low,high unit".'
-            + ' One range for all guessed parts is --set "assumed_uncertainty=30 %".'
-            * (model.left_out(()) is not None)
+            + ' One range for all guessed parts and steps is --set "assumed_uncertainty=30 %".'
+            * (model.certain(()) is not None)
         )
     draws = Draws(model, axes, metric, workers) if samples is not None or sobol else None
+    if draws and draws.held_at:
+        model.log.warn(
+            f"The case is {draws.held_at}, so every price stays at that end of its range, and the samples "
+            "draw only the other inputs. For a band that holds the prices too, use --case mid.",
+            kind=Kind.HELD_BY_CASE,
+        )
     spread = (
         monte_carlo(draws, metric, base, samples, seed, correlations, workers.progress)
         if draws and samples is not None

@@ -15,6 +15,7 @@ from stackcost.analysis.cases import Outcomes, Workers, as_reported, run_arrays,
 from stackcost.analysis.sampling import MOST_SLOW_RUNS
 from stackcost.analysis.turns import Turn, find_turns
 from stackcost.model.frames import Records, tables_in
+from stackcost.model.frozen import FrozenDict
 from stackcost.model.model import Choice, Model
 from stackcost.model.result import Result, context
 from stackcost.problems import InputError, Kind, plural
@@ -92,7 +93,7 @@ def run_sweep(model: Model, axes: Sequence[Axis], metric: str, workers: Workers)
     for name, numbers in metrics.items():
         columns[shown[name]], units[shown[name]] = numbers.tolist(), model.metrics[name]
     columns["status"] = [failures.get(index, OK) for index in range(size)]
-    rows = tuple(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    rows = tuple(FrozenDict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     sizes = [axis.name for axis in axes if model.is_size(axis.parameter) and metric == model.default_metric]
     near = near_lowest(rows, shown[metric]) if sizes else []
     spans = {name: (min(row[name] for row in near), max(row[name] for row in near)) for name in sizes if near}

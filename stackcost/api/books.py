@@ -20,6 +20,7 @@ from stackcost.render.listings import Catalogue, Setting, Written
 from stackcost.render.output import content_of
 from stackcost.stack.design import price_book
 from stackcost.stack.model import DesignModel
+from stackcost.stack.price_origin import origins
 from stackcost.stack.schema import DESIGN, PARTS, PRICE_BOOK, PRICES
 from stackcost.tables.books import read_book
 from stackcost.tables.builtin import built_in, is_built_in
@@ -135,13 +136,14 @@ def new(
             "it exists already; choose another name, or use --force to replace it", Place(str(path))
         )
     book, reading = open_book(source, request.reading.encoding), request.reading._replace(marks_doubts=True)
-    model = open_model(book, replace(request, allow_unpriced=True, reading=reading))
+    model = open_model(book, replace(request, allow_unpriced=True, starts_anew=True, reading=reading))
     is_chain = isinstance(model, LcohModel) and model.needs_its_design_beside
     if book.sheets:
         kinds = [DESIGN] if isinstance(model, DesignModel) else [model.kind, *[DESIGN] * is_chain]
         tables = [key(table.name) for kind in kinds for table in (kind.parameters, *kind.tables)]
         warn_of_left_behind(book.sheets, tables, str(book.path), model.log)
     if isinstance(model, DesignModel):
+        _note_price_book(model)
         content, command = design_workbook(model.base, list(model.log.warnings)), "cost"
     elif is_chain and isinstance(model, LcohModel):
         content, command = content_of(model.result(), path), "lcoh"
@@ -158,6 +160,17 @@ def new(
         **context(model.money, model.log),
     )
     return saved(result, path, content)
+
+
+def _note_price_book(model: DesignModel) -> None:
+    """The workbook holds a whole price book, whether its parts use it yet or not."""
+    for origin in list(origins(model.base))[:1]:
+        model.log.price_books[origin.book.name] = None
+        if origin.is_outdated:
+            model.log.note(
+                f"The sheet Prices holds price book {origin.book.name}, which keeps the cost as it was. To "
+                f"switch to the newest, write the workbook again with {origin.remedy}."
+            )
 
 
 def _to_add(model: DesignModel) -> tuple[str, ...]:

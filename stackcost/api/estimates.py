@@ -24,7 +24,7 @@ from stackcost.api.findings import (
     request_with,
     with_design,
 )
-from stackcost.api.models import STUDIES, open_book, open_study, study_kind
+from stackcost.api.models import STUDIES, open_book, open_study, own_study, study_kind
 from stackcost.api.options import Options, Output
 from stackcost.api.plants import plant_for
 from stackcost.api.traces import checksums, command_line
@@ -37,14 +37,15 @@ from stackcost.model.inputs import is_index_value, without_range
 from stackcost.model.model import Progress
 from stackcost.model.overrides import Request
 from stackcost.model.result import money_of
-from stackcost.problems import InputError, Log, Place
+from stackcost.model.routes import STACK, STUDY, route_of
+from stackcost.problems import InputError, Kind, Log, Place
 from stackcost.render.report import Estimate, Findings
 from stackcost.stack.firming import loose_rows
 from stackcost.stack.model import DesignModel
 from stackcost.stack.rating import output_unit
 from stackcost.stack.result import StackCost
 from stackcost.stack.schema import DESIGN_PARAMETERS, PROCESS
-from stackcost.stack.study import study_of
+from stackcost.stack.study import study_name, study_of
 from stackcost.tables.books import Entry
 from stackcost.tables.schema import key
 from stackcost.tables.sources import OpenBook, Source
@@ -52,7 +53,6 @@ from stackcost.units.money import Money
 
 SAMPLES = 10_000
 _VOLUMES = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10])  # as multiples of the design's own
-_OF_THE_STUDY = "study."
 
 
 class Call(NamedTuple):
@@ -67,7 +67,8 @@ class Call(NamedTuple):
 class Studies:
     """The user's plant and learning study. An override that only a study knows is that study's."""
 
-    def __init__(self, sources: Sequence[Source], request: Request) -> None:
+    def __init__(self, sources: Sequence[Source], request: Request, design: Source) -> None:
+        """With no plant among the ``sources``, it is any that the ``design`` has in its own workbook."""
         self.sources, self.profiles = sources, request.profiles
         self.books: dict[str, OpenBook] = {}
         for book in (open_book(source, request.reading.encoding) for source in sources):
@@ -78,13 +79,16 @@ class Studies:
                 )
                 raise InputError(message, Place(book.name or "--study"))
             self.books[kind] = book
+        if "lcoh" not in self.books and (own := own_study(design, request.reading.encoding)):
+            self.books["lcoh"] = own
         self.overrides: dict[str, list[Entry]] = {"lcoh": [], "learning": []}
         self._owners: dict[str, set[str]] = {kind: set() for kind in self.overrides}
         self._owners["lcoh"] |= {
-            _owner(e.name) for e in request.overrides if key(e.name).endswith(".capacity")
+            _owner(name) for e in request.overrides if key(name := study_name(e.name)).endswith(".capacity")
         }
         for kind, book in self.books.items() if any("." in entry.name for entry in request.overrides) else ():
-            inputs = open_study(STUDIES[kind], book, Request(reading=request.reading.of_other_files)).inputs
+            bare = Request(reading=request.reading.of_other_files, allow_unpriced=True)
+            inputs = open_study(STUDIES[kind], book, bare).inputs
             self._owners[kind] |= {
                 key(row.text(t.label.name)) for t, rows in inputs.tables.items() for row in rows
             }
@@ -100,20 +104,26 @@ class Studies:
         return self.name_a_plant or "learning" in self.books
 
     def _takes(self, entry: Entry) -> bool:
-        is_marked = key(entry.name).startswith(_OF_THE_STUDY)
-        name = entry.name.partition(".")[2] if is_marked else entry.name
-        plain = key(without_range(name))
-        if not is_marked and (plain in map(key, DESIGN_PARAMETERS) or is_index_value(plain)):
-            return False
+        """Give an override to its study, unless it is the design's."""
+        book, name = route_of(entry.name, STACK, self._has)
+        if book == STUDY:
+            self.overrides[self._kind_with(without_range(name)) or "lcoh"].append(replace(entry, name=name))
+        return book == STUDY
+
+    def _has(self, book: str, name: str) -> bool:
+        if book == STACK:
+            return key(name) in map(key, DESIGN_PARAMETERS) or is_index_value(name)
+        return self._kind_with(name) is not None
+
+    def _kind_with(self, name: str) -> str | None:
+        """The first of the studies that has this parameter or this row."""
         models = {"lcoh": FarmModel, **({"learning": LearningModel} if "learning" in self.books else {})}
-        kinds = [
+        kinds = (
             kind
             for kind, model in models.items()
-            if plain in map(key, model.fields) or _owner(name) in self._owners[kind]
-        ]
-        for kind in kinds[:1] or ["lcoh"] * is_marked:
-            self.overrides[kind].append(replace(entry, name=name))
-        return bool(kinds) or is_marked
+            if key(name) in map(key, model.fields) or _owner(name) in self._owners[kind]
+        )
+        return next(kinds, None)
 
 
 def _owner(name: str) -> str:
@@ -137,6 +147,9 @@ def estimate_of(
     )
     sampled = partial(analyse, model, "total", workers, samples=SAMPLES)
     spread = gaps.section("The band from P10 to P90", needs, bool(model.uncertain), sampled)
+    if spread and spread.samples and not spread.samples.is_band and model.held_by_case():
+        spread = replace(spread, samples=None)
+        gaps["The band from P10 to P90"] = "the case mid, or a range on something other than a price"
     swings = {
         bar.parameter: bar.swing * float(cost.power_kw or 1) for bar in (spread.tornado if spread else ())
     }
@@ -150,6 +163,9 @@ def estimate_of(
         lcoh = gaps.section(
             "The cost of hydrogen", needs, bool(cost.per_kw), partial(_hydrogen, model, studies)
         )
+        log.warnings |= {
+            each: None for each in (lcoh.warnings if lcoh else ()) if each.kind is Kind.SHARED_NAME
+        }
     roadmap = _roadmap(model, studies) if "learning" in studies.books else None
     log.warnings |= dict.fromkeys(roadmap.warnings if roadmap else ())
     learning = along_the_papers_curve(model) if is_of_the_paper and cost.per_kw else None
@@ -161,7 +177,7 @@ def estimate_of(
         loose_rows=loose_rows(model.base, swings),
         in_plants_money=lcoh and _in_plants_money(lcoh, model, studies),
         roadmap=roadmap,
-        commands=_commands(model, studies, call, spread is not None, lcoh),
+        commands=_commands(model, studies, call, bool(spread and spread.samples), lcoh, roadmap),
         version=version("stackcost"),
         inputs=checksums(opened_files(), books, sources),
     )
@@ -224,14 +240,19 @@ def _roadmap(model: DesignModel, studies: Studies) -> Learning:
 
 
 def _commands(
-    model: DesignModel, studies: Studies, call: Call, has_range: bool, lcoh: HydrogenCost | None
+    model: DesignModel,
+    studies: Studies,
+    call: Call,
+    has_range: bool,
+    lcoh: HydrogenCost | None,
+    roadmap: Learning | None,
 ) -> dict[str, str]:
     given: dict[str, Any] = dict(call.options)
     of_report = {"study": studies.sources, "profiles": studies.profiles, **given, "output": call.output}
     typed: Mapping[str, object] = {
         name.strip(): value for name, value in (given.get("overrides") or {}).items()
     }
-    own = {entry.name: typed[entry.name] for entry in model.request.overrides if entry.name in typed}
+    own = {entry.name: typed[entry.typed] for entry in model.request.overrides if entry.typed in typed}
     money = {"currency": model.money.currency, "price_year": model.money.year}
     design, options = (
         call.designs[call.subject],
@@ -245,20 +266,20 @@ def _commands(
         commands["The band from P10 to P90"] = command_line(
             "sensitivity", [design], {"samples": SAMPLES, **options}
         )
-    if lcoh:
-        chained = {f"stack.{name}": _with_its_year(model, name, value) for name, value in own.items()}
-        for entry in studies.overrides["lcoh"]:
-            chained[entry.name] = typed.get(entry.name, typed.get(_OF_THE_STUDY + entry.name))
-        plant = [studies.books["lcoh"].source] if "lcoh" in studies.books else []
-        differs = study_of(lcoh).own_money != money_of(lcoh)
-        options = {
-            "stack": design,
-            "profiles": studies.profiles,
-            **options,
-            "overrides": chained,
-            **(money if differs else {}),
-        }
-        commands["The cost of hydrogen"] = command_line("lcoh", plant, options)
+    for what, command, kind, result in (
+        ("The cost of hydrogen", "lcoh", "lcoh", lcoh),
+        ("The roadmap", "learn", "learning", roadmap),
+    ):
+        if result is None:
+            continue
+        chained = {f"{STACK}.{name}": _with_its_year(model, name, value) for name, value in own.items()}
+        chained |= {entry.typed: typed[entry.typed] for entry in studies.overrides[kind]}
+        study = [studies.books[kind].source] if kind in studies.books else []
+        beside = {"stack": design, "profiles": studies.profiles if result is lcoh else None}
+        differs = study_of(result).own_money != money_of(result)
+        commands[what] = command_line(
+            command, study, beside | options | {"overrides": chained} | (money if differs else {})
+        )
     return commands
 
 

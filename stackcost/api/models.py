@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar, cast
@@ -20,12 +21,12 @@ from stackcost.model.study_schema import STUDY_TABLE
 from stackcost.problems import InputError, Log, Place, quoted, suggestion
 from stackcost.stack.model import DesignModel
 from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS
-from stackcost.stack.study import Stack, StudyModel
+from stackcost.stack.study import Stack, StudyModel, for_study
 from stackcost.tables.books import Book, read_books
 from stackcost.tables.builtin import built_in, holds_book
 from stackcost.tables.reading import Reading
 from stackcost.tables.schema import COMMON_PARAMETERS, BookKind, key
-from stackcost.tables.sources import OpenBook, Source
+from stackcost.tables.sources import TEXT_ENDINGS, OpenBook, Source
 from stackcost.tables.values import cell_text
 
 STUDIES: dict[str, type[StudyModel]] = {
@@ -54,7 +55,7 @@ def open_model(
 
 def open_study(model: type[M], source: Source | OpenBook, request: Request, stack: Stack | None = None) -> M:
     """An LCOH study that says anything of a farm is opened as a `FarmModel`."""
-    log = Log()
+    log, request = Log(), for_study(request)
     reading = request.reading._replace(sheet=None, columns={}) if stack is not None else request.reading
     opened = source if isinstance(source, OpenBook) else OpenBook(source, model.kind, reading.encoding)
     books = read_books(opened, model.kind, log, reading)
@@ -125,12 +126,29 @@ def study_kind(book: OpenBook) -> str | None:
     if tables & {"stack", "parts"} and "cashflow" not in tables and (book.path or "study" not in tables):
         return None
     try:
-        books = read_books(book, STUDY_ROWS, Log(), Reading())
+        return _kind_of_rows(book) or _history_kind(book)
     except InputError:
         return "lcoh" if "study" in tables else _history_kind(book)
+
+
+def _kind_of_rows(book: OpenBook) -> str | None:
+    """The model that a book's parameter rows are for, if any of them is a study's."""
+    books = read_books(book, STUDY_ROWS, Log(), Reading())
     names = {key(entry.name) for each in books for entry in each.entries} - set(map(key, DESIGN_PARAMETERS))
     is_study = any(key(name) in names for model in _WIDEST.values() for name in model.fields)
-    return _kind_of(books, "lcoh") if is_study else _history_kind(book)
+    return _kind_of(books, "lcoh") if is_study else None
+
+
+def own_study(design: Source, encoding: str | None) -> OpenBook | None:
+    """The LCOH study that stands beside a design's tables, as in a workbook that `lcoh` wrote."""
+    if isinstance(design, str | os.PathLike) and Path(design).suffix.lower() in TEXT_ENDINGS:
+        return None
+    with suppress(InputError):  # the design's own faults are reported when it is read
+        book = OpenBook(design, DESIGN, encoding)
+        tables = set(map(key, book.names))
+        if STUDY_TABLE.name in tables and tables & {"stack", "parts"}:
+            return book if _kind_of_rows(book) == "lcoh" else None
+    return None
 
 
 def _history_kind(book: OpenBook) -> str | None:

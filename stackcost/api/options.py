@@ -14,6 +14,7 @@ from stackcost.files.code_pages import codec_of
 from stackcost.model.inputs import read_currency
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.result import Result
+from stackcost.model.routes import STACK
 from stackcost.problems import InputError, Place, quoted, suggestion
 from stackcost.render.output import ENDINGS, content_of
 from stackcost.render.saving import check_ending, save
@@ -79,7 +80,8 @@ def request_of(
         for entry in entries_from({name: value}, f"--{name}")
     ]
     entries += entries_from(options.get("overrides") or {}, decimal=mark)
-    version = next((entry.cells["value"] for entry in entries if key(entry.name) == "formatversion"), None)
+    versions = (e for e in entries if key(e.name) in ("formatversion", f"{STACK}.formatversion"))
+    version = next((entry.cells["value"] for entry in versions), None)
     return Request(
         overrides=tuple(entries),
         money=Money(currency and read_currency(currency), None if year is None else int(year)),

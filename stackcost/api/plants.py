@@ -10,6 +10,7 @@ from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.model.overrides import Request
 from stackcost.problems import InputError, Log
 from stackcost.stack.schema import DESIGN
+from stackcost.stack.study import for_study
 from stackcost.stack.technology import technology_key
 from stackcost.tables.books import read_books
 from stackcost.tables.schema import key
@@ -28,11 +29,11 @@ def plant_for(technology: str, on_farm: bool = False) -> str:
     return _PLANTS.get(technology_key(technology), DEFAULT_PLANT)
 
 
-def open_plant(study: Source | None, request: Request, stack: Source | None) -> LcohModel:
+def open_plant(study: Source | OpenBook | None, request: Request, stack: Source | None) -> LcohModel:
     """The study that is named, or else the built-in one for the design's technology."""
     if study is not None:
         return open_study(LcohModel, study, request, stack)
-    stated = {key(entry.name): cell_text(entry.cells["value"]) for entry in request.overrides}
+    stated = {key(entry.name): cell_text(entry.cells["value"]) for entry in for_study(request).overrides}
     design = None if stack is None else OpenBook(stack, DESIGN, request.reading.encoding)
     technology = stated.get("technology") or stated.get("stack.technology")
     with suppress(InputError):  # a lone table of parts has no technology, and other faults are reported later

@@ -31,14 +31,15 @@ from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.model.model import Progress, no_progress
 from stackcost.model.overrides import entries_from
 from stackcost.model.result import context
-from stackcost.problems import InputError, Log
+from stackcost.problems import InputError, Kind, Log
 from stackcost.render.report import Contents, Estimate, Findings, Report, report_on
 from stackcost.stack.bridge import bridge
+from stackcost.stack.design import newest_price_book
 from stackcost.stack.masses import world_supply
 from stackcost.stack.model import DesignModel
 from stackcost.stack.result import StackCost, costing_of, stack_cost
-from stackcost.stack.schema import CASES, DESIGN, PRICE_BOOK, PROCESS
-from stackcost.tables.builtin import built_in, find_book, is_built_in
+from stackcost.stack.schema import CASES, DESIGN, PROCESS
+from stackcost.tables.builtin import find_book, is_built_in
 from stackcost.tables.schema import key
 from stackcost.tables.sources import Source
 from stackcost.units.numbers import Number
@@ -65,7 +66,8 @@ def report(
         Your design, as `cost` takes it. Of two revisions the last is reported on, with what changed from the
         first. Several built-in designs are compared instead; with none, they are Krishnan et al.'s four.
     study : study or list of studies, optional
-        An LCOH study in place of the built-in plant for the technology, and a learning study for a roadmap.
+        An LCOH study in place of the plant in the design's own workbook, or of the built-in one for its
+        technology; and a learning study for a roadmap.
     profiles : path, DataFrame, list of those, or {name: path}, optional
         Capacity factors of wind or sun, from 0 to 1, in place of the study's.
     output : path, optional
@@ -93,16 +95,18 @@ def report(
     request = request_of(options, output, (".xlsx", ".html"), profiles)
     if any(np.ndim(getattr(entry.cells["value"], "value", 0)) for entry in request.overrides):
         raise InputError("a report is of one case; give each override a single value")
-    studies = Studies([] if study is None else listed([study]), request)
+    names = [_built_in_name(source) for source in sources]
+    own = [index for index, name in enumerate(names) if not name] or list(range(len(names)))
+    subject = own[-1]
+    studies = Studies([] if study is None else listed([study]), request, sources[subject])
     models, log = read_designs(sources, studies.of_design)
     costs = [stack_cost(model.base, model.log) for model in models]
-    names = [_built_in_name(source) for source in sources]
     contents: Contents | Estimate
     if len(sources) > 1 and all(names) and not studies.are_given:
         contents = _survey(models, costs, [name in PAPER_DESIGNS for name in names], progress)
+        said = (each for found in contents.findings if found.lcoh for each in found.lcoh.warnings)
+        log.warnings |= {each: None for each in said if each.kind is Kind.SHARED_NAME}
     else:
-        own = [index for index, name in enumerate(names) if not name] or list(range(len(names)))
-        subject = own[-1]
         earlier = (
             own[0] if len(own) > 1 else next((index for index in range(len(names)) if index != subject), None)
         )
@@ -133,7 +137,7 @@ def _survey(
     of_the_paper: Sequence[bool],
     progress: Progress,
 ) -> Contents:
-    latest, findings = max(built_in(PRICE_BOOK)), []
+    latest, findings = newest_price_book().name, []
     for each in zip(models, costs, of_the_paper, strict=True):
         findings.append(_findings(*each, latest))
         progress(len(findings), len(models) + 1)

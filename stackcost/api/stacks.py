@@ -137,4 +137,5 @@ def read_designs(sources: Sequence[Source], request: Request) -> tuple[list[Desi
     for model in models:
         log.warnings |= model.log.warnings
         log.notes |= model.log.notes
+        log.price_books |= model.log.price_books
     return models, log

@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Unpack
 
-from stackcost.api.models import open_study
+from stackcost.api.models import open_study, own_study
 from stackcost.api.options import Options, Output, Profiles, delivered, request_of, saved
 from stackcost.api.plants import open_plant
 from stackcost.api.unused import checked_result
 from stackcost.files.opened import recording_inputs
 from stackcost.hydrogen.farm.model import FarmModel
-from stackcost.hydrogen.lcoh import HydrogenCost
+from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
 from stackcost.hydrogen.replacement import ReplacementModel, ReplacementPlan
 from stackcost.learning.model import LearningModel
 from stackcost.learning.result import Learning
@@ -21,6 +21,7 @@ from stackcost.model.model import Progress, no_progress
 from stackcost.problems import InputError, quoted, suggestion
 from stackcost.render.exports import TOOLS, Export, export_to
 from stackcost.tables.sources import Source
+from stackcost.units.money import Money
 
 
 @recording_inputs()
@@ -160,7 +161,7 @@ def export(
     to : str
         "pypsa", "profast" or "h2integrate".
     study : str, path or DataFrames, optional
-        The plant. With none it is the built-in one for the design's technology.
+        The plant. With none it is that in the design's own workbook, or the built-in one for its technology.
     output : path, optional
         The file to write, with the ending that the tool expects.
     **options
@@ -184,15 +185,19 @@ def export(
         )
     tool = TOOLS[to.lower()]
     request = request_of(options, output, tool.endings)
-    model = open_plant(
-        study,
-        changed(request, money=request.money._replace(currency=request.money.currency or tool.currency)),
-        design,
-    )
-    if isinstance(model, FarmModel) and model.has_profiles(model.base):
+    request = changed(request, money=request.money.otherwise(Money(tool.currency)))
+    own = own_study(design, request.reading.encoding) if study is None else None
+    model = open_plant(own or study, request, design)
+    if own and _is_on_a_farm(model):
+        model = open_plant(None, request, design)
+    if _is_on_a_farm(model):
         raise InputError(
             f"{to} runs the plant on its own weather, and {model.name} is a study of a farm; name a "
             "study with no profiles, such as default"
         )
     result = checked_result(model, partial(export_to, to.lower()))
     return result if output is None else saved(result, Path(output), result.text.encode())
+
+
+def _is_on_a_farm(model: LcohModel) -> bool:
+    return isinstance(model, FarmModel) and model.has_profiles(model.base)

@@ -32,14 +32,14 @@ def checked_result(model: M, result_of: Callable[[M], R]) -> R:
     result = result_of(model)
     _warn_of_unused(
         model,
-        lambda other: result_of(other).to_dict() | {"outside": None},  # those are not its figures
+        lambda other: result_of(other).to_dict() | {"outside": None, "warnings": None},  # no figures of it
         lambda field: (
             not (model.is_slow and field and field.units)
             or _only_describes(field)
             or field.name in model.side_effects
         ),
     )
-    return replace(result, warnings=tuple(model.log.warnings))
+    return replace(result, warnings=model.log.listed_warnings)
 
 
 def warn_of_descriptions(model: Model) -> None:
@@ -67,7 +67,7 @@ def _warn_of_unused(
     def outcome(left_out: Entry | None) -> tuple[M, object]:
         kept = tuple(entry for entry in overrides if entry is not left_out)
         other = model.with_request(replace(model.request, overrides=kept), Log())
-        return other, (figures(other), other.log.warnings)
+        return other, (figures(other), _remarks(other))
 
     whole = None
     for entry in tried:
@@ -77,6 +77,11 @@ def _warn_of_unused(
             stated = _stated(model, entry)
             if without == whole and (stated[0] is None or stated != _stated(other, entry)):
                 model.log.warn(f"{entry.name} changes no figure of {model.name}.", kind=Kind.NO_EFFECT)
+
+
+def _remarks(model: Model) -> set[str]:
+    """Its warnings, less those that only say how a name was taken."""
+    return {each for each in model.log.warnings if each.kind is not Kind.SHARED_NAME}
 
 
 def _stated(model: Model, entry: Entry) -> tuple[Field | None, str]:

@@ -161,10 +161,8 @@ def _outside_stack(row: Row) -> Check:
             f" Our assumed {' and '.join(parts)} are {theirs:.1f} {row.text('unit')}, which is "
             f"{100 * theirs / error:.0f} % of the error of {error:.1f}."
         )
-    check = _check(row, ours.base, "", remark)
-    check.p10, check.p90 = ours.samples.p10, ours.samples.p90
-    check.in_band = check.p10 <= check.published <= check.p90
-    return check
+    check, p10, p90 = _check(row, ours.base, "", remark), ours.samples.p10, ours.samples.p90
+    return check.having(p10=p10, p90=p90, in_band=p10 <= check.published <= p90)
 
 
 def _book(name: str) -> Path:
@@ -192,8 +190,7 @@ def _check(row: Row, computed: float, unchecked: str, remark: str = "") -> Check
     paper, figure, unit = (row.text(name) for name in ("paper", "figure", "unit"))
     held_to = None if tolerance is None else mark
     check = Check(paper, figure, unit, published, computed, held_to, tolerance, status, note)
-    check.evidence, check.error = _evidence(row), computed / published - 1 if published else None
-    return check
+    return check.having(evidence=_evidence(row), error=computed / published - 1 if published else None)
 
 
 def _evidence(row: Row) -> str:

@@ -45,6 +45,13 @@ class Choice(NamedTuple):
     buy: str
 
 
+class Certain(NamedTuple):
+    """What a band takes as certain in a design."""
+
+    parts: Sequence[tuple[str, float]]  # each with its share of the material cost
+    direct_share: float  # of the direct cost, with the labour and manufacturing that have no range
+
+
 class Model(ABC):
     """A design or a study, ready to run with any of its parameters changed."""
 
@@ -100,6 +107,9 @@ class Model(ABC):
     def is_size(self, parameter: Parameter) -> bool:
         """Whether it is a size of the plant, of which a sweep is to find the cheapest."""
         return False
+
+    def warn_if_shared(self, typed: str) -> None:  # noqa: B027 (most models have one book)
+        """Warn if a name that the user typed is a parameter of two of the model's books."""
 
     def review(self, varied: Sequence[str]) -> None:
         """Warn of, or refuse, parameters that would mislead if they were varied."""
@@ -161,9 +171,13 @@ class Model(ABC):
         """The metrics at the low and high value of each of those that are faster together than singly."""
         return {}
 
-    def left_out(self, varied: Sequence[str]) -> list[tuple[str, float]] | None:
-        """The parts of a design that these parameters give no range, with their shares of its materials."""
+    def certain(self, varied: Sequence[str]) -> Certain | None:
+        """What these parameters give no range in the cost of a design. It is None if there is no design."""
         return None
+
+    def held_by_case(self) -> Mapping[str, str]:
+        """The prices that have a range, and that the case holds at one end of it; each with that end."""
+        return {}
 
     def own_distributions(self) -> Mapping[str, Callable[[Array], Array]]:
         """For parameters that no low and high describe, what turns uniform numbers into their values."""

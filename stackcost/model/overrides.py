@@ -32,6 +32,7 @@ class Request:
     reading: Reading = field(default_factory=Reading)
     prices: Source | list[Book] | None = None
     allow_unpriced: bool = False
+    starts_anew: bool = False  # a workbook is started, on the newest price book if no cost depends on that
     run_money: Money = field(default_factory=Money)  # of the book that is run, where that is another
     profiles: tuple[str | pd.DataFrame, ...] = field(default=(), compare=False)  # in place of a study's own
 
@@ -53,7 +54,7 @@ def entries_from(
         # On a command line a point is a decimal point, while 1,500 could be either.
         mark = decimal if isinstance(cell, str) and "," in cell else "."
         cells: dict[str, Given] = {"value": cell, "basis": "assumed", "source": "set for this run"}
-        entries.append(Entry(name.strip(), cells, {"parameter": place}, decimal=mark))
+        entries.append(Entry(name.strip(), cells, {"parameter": place}, decimal=mark, typed=name.strip()))
     _check_lengths(
         {entry.name: cell for entry in entries if isinstance(cell := entry.cells["value"], Measure)}
     )

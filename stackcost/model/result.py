@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from stackcost.model.frames import Records, frame_of, tables_in
+from stackcost.model.frozen import frozen
 from stackcost.problems import InputError, Log, Notice, quoted, suggestion
 from stackcost.units.money import Money
 from stackcost.units.numbers import Array
@@ -24,12 +25,19 @@ _REMARKS = ("warnings", "notes")
 
 @dataclass(frozen=True, kw_only=True)
 class Result(ABC):
-    """What a command returns. ``notes`` say how files were read."""
+    """What a command returns. ``notes`` say how files were read.
+
+    ``price_book`` names the one that gives a design's material prices, or several with commas between them.
+    """
 
     currency: str | None = None
     price_year: int | None = None
+    price_book: str | None = None
     warnings: tuple[Notice, ...] = ()
     notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: frozen(value) for name, value in vars(self).items() if name[0] != "_"})
 
     def _data(self) -> dict[str, Any]:
         """The keys of `to_dict`: the public fields, unless a command has others."""
@@ -41,7 +49,7 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain numbers, text and lists: what ``--json`` prints."""
-        common = {"currency": self.currency, "price_year": self.price_year}
+        common = {"currency": self.currency, "price_year": self.price_year, "price_book": self.price_book}
         data = {**self._data(), **common, "warnings": self.warnings, "notes": self.notes}
         return {str(name): _plain(value) for name, value in data.items()}
 
@@ -84,8 +92,13 @@ def _notebook() -> Any:
 
 def context(money: Money, log: Log) -> dict[str, Any]:
     """The fields that every result has."""
-    warnings, notes = tuple(log.warnings), tuple(log.notes)
-    return {"currency": money.currency, "price_year": money.year, "warnings": warnings, "notes": notes}
+    return {
+        "currency": money.currency,
+        "price_year": money.year,
+        "price_book": ", ".join(log.price_books) or None,
+        "warnings": log.listed_warnings,
+        "notes": tuple(log.notes),
+    }
 
 
 def money_of(result: Result) -> Money:

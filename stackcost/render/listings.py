@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from stackcost.model.frozen import FrozenDict, WithMoreFigures
 from stackcost.model.result import Result
 
 FAILED, NOT_CHECKED = "failed", "not checked"
@@ -90,7 +91,7 @@ class _Compared(NamedTuple):
     note: str
 
 
-class Check(_Compared):
+class Check(WithMoreFigures, _Compared):
     """A published figure beside ours, both in ``unit``. Ours must be within ``tolerance`` of ``held_to``.
 
     It unpacks to nine figures. Those below are attributes only, and a stack of others has the last three.
@@ -101,9 +102,6 @@ class Check(_Compared):
     p10: float | None = None
     p90: float | None = None
     in_band: bool | None = None
-
-    def _asdict(self) -> dict[str, Any]:
-        return super()._asdict() | {name: getattr(self, name) for name in Check.__annotations__}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +115,7 @@ class Validation(Result):
     @property
     def summary(self) -> dict[str, int]:
         """How many checks there are of each kind of evidence."""
-        return {kind: sum(check.evidence == kind for check in self.checks) for kind in EVIDENCE}
+        return FrozenDict((kind, sum(check.evidence == kind for check in self.checks)) for kind in EVIDENCE)
 
     def _data(self) -> dict[str, Any]:
         return {"summary": self.summary, "checks": self.checks, "passed": self.passed}

@@ -5,6 +5,7 @@ Each form and each command's view is imported when it is needed, since some are 
 
 from __future__ import annotations
 
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -40,6 +41,9 @@ _VIEWS = {
 def document_of(result: Result) -> Document:
     module, function = _VIEWS[type(result).__name__]
     document: Document = getattr(import_module(f"stackcost.render.views.{module}"), function)(result)
+    if result.price_book:
+        books = f"price book{'s' * (', ' in result.price_book)} {result.price_book}"
+        document = replace(document, answer=[*document.answer, f"Material prices are from {books}."])
     return document
 
 

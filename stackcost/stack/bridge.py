@@ -38,11 +38,16 @@ class Comparison(Result):
     drivers: tuple[Driver, ...]
     changes: tuple[Change, ...]  # of the parts, from the first design to the last
 
+    @property
+    def order(self) -> str:
+        """The order in which the drivers are applied."""
+        return ORDER
+
     def _data(self) -> dict[str, Any]:
         return {
             "designs": [design.to_dict() for design in self.designs],
             "drivers": self.drivers,
-            "order": ORDER,
+            "order": self.order,
             "changes": self.changes,
         }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from pathlib import Path
 
 from stackcost.model.indices import joined
 from stackcost.model.inputs import Inputs, book_moneys, is_index_value, review_overrides, without_range
@@ -14,7 +15,7 @@ from stackcost.stack.prices import RECYCLING
 from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS, PARTS, PRICE_BOOK, PRICES, PROCESS
 from stackcost.tables.aliases import is_misspelling
 from stackcost.tables.books import Book, Entry, read_book, read_books
-from stackcost.tables.builtin import DATA
+from stackcost.tables.builtin import DATA, built_in, is_built_in
 from stackcost.tables.reading import Reading
 from stackcost.tables.schema import Field, key
 from stackcost.tables.sources import OpenBook, Source
@@ -28,6 +29,7 @@ class PriceBook:
     name: str
     inputs: Inputs
     money: Money
+    is_built_in: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,19 @@ class Design:
     money: Money  # of the results
     currency: str  # the design's own, in which its prices are moved between years
     typed_money: Money  # of an override that states none
-    prices_money: Money  # as far as the --prices book states it
-    looked_up_in: str  # where materials were looked up, for messages
+    given_prices: PriceBook | None  # by --prices
+    named_prices: PriceBook  # by its parameter prices; one with no name if that is "none"
     allow_unpriced: bool
+
+    @property
+    def prices_money(self) -> Money:
+        """As far as the --prices book states it."""
+        return self.given_prices.money if self.given_prices else Money()
+
+    @property
+    def looked_up_in(self) -> str:
+        """Where materials are looked up, for messages."""
+        return " or ".join(book.name for book in (self.given_prices, self.named_prices) if book and book.name)
 
     @property
     def case(self) -> str:
@@ -64,10 +76,15 @@ def assemble(books: Sequence[Book], request: Request, log: Log) -> Design:
     overrides = [replace(entry, money=prices_money.otherwise(entry.money)) for entry in request.overrides]
     entries = [entry for book in books for entry in book.entries]
     is_set = any(key(entry.name) == "prices" for entry in overrides)
-    named = _named_book([*entries, *overrides], request, typed_money if is_set else moneys[-1], log)
+    default = _default_price_book()
+    if request.starts_anew and not _names_a_material(books, [*entries, *overrides]):
+        default = newest_price_book()
+    named = (
+        _named_book([*entries, *overrides], request, typed_money if is_set else moneys[-1], log) or default
+    )
     own = inputs = _layered(books, moneys, named, log)
     own_book, at_own_prices = (
-        _named_book(books[0].entries, request, moneys[0], log),
+        _named_book(books[0].entries, request, moneys[0], log) or default,
         _without_price_changes(books),
     )
     if own_book != named or at_own_prices != list(books):
@@ -86,8 +103,7 @@ def assemble(books: Sequence[Book], request: Request, log: Log) -> Design:
     if any(price.currency is None for price in used):
         remedy = "State it with a currency row or column, or --set currency=USD"
         log.warn(f"prices with no currency are read as {money.currency}. {remedy}.", Place(inputs.name))
-    book_names = " or ".join(book.name for book in (given, named) if book and book.name)
-    return Design(inputs, own, money, currency, typed_money, prices_money, book_names, request.allow_unpriced)
+    return Design(inputs, own, money, currency, typed_money, given, named, request.allow_unpriced)
 
 
 @cache
@@ -211,25 +227,38 @@ def _keeping_properties(before: Inputs, after: Inputs) -> Inputs:
     return replace(after, tables={**after.tables, PRICES: rows})
 
 
-def _named_book(entries: Sequence[Entry], request: Request, money: Money, log: Log) -> PriceBook:
+def _names_a_material(books: Sequence[Book], entries: Sequence[Entry]) -> bool:
+    rows = (row for book in books for row in book.tables.get(PARTS.name, ()))
+    return any("material" in row for row in rows) or any(key(e.name).endswith(".material") for e in entries)
+
+
+def _named_book(entries: Sequence[Entry], request: Request, money: Money, log: Log) -> PriceBook | None:
+    """The price book that the last of these rows to name one names."""
     named = [entry for entry in entries if key(entry.name) == "prices"][-1:]
+    if not named:
+        return None
     name = _presets().with_entries(named, Money(), Log()).text("prices")
     if key(name) == "none":
         return PriceBook("", Inputs.empty("", PRICE_BOOK, DESIGN_PARAMETERS), Money())
     try:
-        return (
-            _default_price_book()
-            if not named
-            else _in_money(price_book(name, request.reading, log), money, log)
-        )
+        return _in_money(price_book(name, request.reading, log), money, log)
     except InputError as error:
         log.take(error, named[0].place(), "prices: ")
         raise InputError(log.problems) from None
 
 
 @cache
+def built_in_price_book(name: str) -> PriceBook:
+    return price_book(built_in(PRICE_BOOK)[name], Reading(), Log())
+
+
 def _default_price_book() -> PriceBook:
-    return price_book(DATA / "prices" / f"{DESIGN_PARAMETERS['prices'].default}.csv", Reading(), Log())
+    return built_in_price_book(DESIGN_PARAMETERS["prices"].default)
+
+
+@cache
+def newest_price_book() -> PriceBook:
+    return built_in_price_book(max(built_in(PRICE_BOOK)))
 
 
 def plausible_price(material: str) -> Field | None:
@@ -271,7 +300,8 @@ def price_book(source: Source | list[Book], reading: Reading, log: Log) -> Price
     money = moneys[-1].otherwise(
         prevailing(row["price"].unit.money for row in inputs.tables[PRICES] if "price" in row)
     )
-    return PriceBook(inputs.name, inputs, money)
+    files = {row.place.file for row in inputs.tables[PRICES]}
+    return PriceBook(inputs.name, inputs, money, all(is_built_in(Path(file)) for file in files))
 
 
 def _is_of_price_row(entry: Entry, inputs: Inputs) -> bool:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from stackcost.model.inputs import weakest
 from stackcost.problems import Log
 from stackcost.stack.costing import Costing
+from stackcost.stack.coverage import without_range
 from stackcost.stack.schema import ASSUMED_UNCERTAINTY, PARTS, PRICES, PROCESS
-from stackcost.stack.uncertainty import Spread, basis_of, spreads_of, with_all_beneath, without_range
+from stackcost.stack.uncertainty import Spread, basis_of, spreads_of, with_all_beneath
 from stackcost.tables.schema import FIRM_BASES
 
 USUAL_SPREAD = 0.3  # either way. It only ranks the rows that have no range, and is no part of any band
@@ -81,7 +82,9 @@ def _unranged(costing: Costing, spreads: Mapping[str, Spread], counted: list[str
             yield LooseRow(
                 item.row.text("part"), "cost", basis_of(item), swing_of(float(cost), spread, of_parts), None
             )
-    ranged = {index for each in spreads.values() for index in each.reach.steps}
+    ranged = {
+        i for name, each in spreads.items() if name != ASSUMED_UNCERTAINTY.name for i in each.reach.steps
+    }
     for index, (row, each) in enumerate(
         zip(costing.design.inputs.tables[PROCESS], costing.process, strict=False)
     ):

@@ -12,18 +12,23 @@ import numpy as np
 
 from stackcost.model.inputs import Parameter
 from stackcost.model.lines import Line, units_of
-from stackcost.model.model import Changes, Choice, Drawn, Model
+from stackcost.model.model import Certain, Changes, Choice, Drawn, Model
+from stackcost.model.names import Names
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.plausible import warn_if_implausible, warn_of_slips
-from stackcost.problems import InputError, Kind, Log, Problem, quoted, some
+from stackcost.model.routes import STACK, STUDY, named_book, route_of
+from stackcost.problems import NOWHERE, InputError, Kind, Log, Place, Problem, quoted, some
 from stackcost.stack.bill import Item
 from stackcost.stack.costing import Costing, cost_design
+from stackcost.stack.coverage import certain_in
 from stackcost.stack.design import assemble, plausible_price, with_prices_read
 from stackcost.stack.older_books import other_readings
+from stackcost.stack.price_origin import review_price_books
 from stackcost.stack.rating import uses_polarisation
 from stackcost.stack.review import review_bill
 from stackcost.stack.schema import (
     DESIGN,
+    DESIGN_PARAMETERS,
     IN_OPERATION,
     METHOD_PARAMETERS,
     PARTS,
@@ -38,7 +43,7 @@ from stackcost.stack.shapes import DIMENSIONS
 from stackcost.stack.shifts import Shifts, shifted
 from stackcost.stack.top_down import KINDS
 from stackcost.stack.tree import BUY, MAKE
-from stackcost.stack.uncertainty import Factors, Spread, in_proportion, left_out, spreads_of, with_factors
+from stackcost.stack.uncertainty import Factors, Spread, in_proportion, spreads_of, with_factors
 from stackcost.tables.books import Book, read_books
 from stackcost.tables.schema import CORRELATIONS, key
 from stackcost.tables.sources import OpenBook, Source
@@ -66,6 +71,7 @@ class DesignModel(Model):
         self.base = self._first_costing(log)
         self.design = self.base.design
         review_bill(self.base.bill, log)
+        review_price_books(self.base, log)
         self.name, self.money = self.design.inputs.name, self.design.money
         self.exchange = self.base.numbers.exchange
         self.batch = max(
@@ -110,7 +116,11 @@ class DesignModel(Model):
 
     @classmethod
     def read(cls, source: Source | OpenBook, request: Request, log: Log) -> DesignModel:
-        return cls(read_books(source, DESIGN, log, request.reading), request, log)
+        books = read_books(source, DESIGN, log, request.reading)
+        rows = {t: [row for book in books for row in book.tables.get(t.name, ())] for t in DESIGN.tables}
+        names = Names(DESIGN_PARAMETERS, rows)
+        overrides = (replace(e, name=_own_name(e.name, names, e.place())) for e in request.overrides)
+        return cls(books, replace(request, overrides=tuple(overrides)), log)
 
     def in_money(self, money: Money) -> Self:
         """The same design with its results in other money."""
@@ -146,7 +156,7 @@ class DesignModel(Model):
         return "total"
 
     def costing(self, changes: Changes) -> Costing:
-        log = Log(warnings=self.log.warnings)
+        log, changes = Log(warnings=self.log.warnings), self._routed(changes)
         drawn = {name: value for name, value in changes.items() if isinstance(value, Drawn)}
         spreads = [name for name in drawn if name in self._spreads]
         costing = self._costing_with(
@@ -156,6 +166,12 @@ class DesignModel(Model):
             return costing
         deviations = ((self._spreads[name].reach, drawn[name].value) for name in spreads)
         return with_factors(costing, Factors(costing.bill, deviations), log)
+
+    def _routed(self, changes: Changes) -> Changes:
+        return {_own_name(name, self.design.inputs.names): value for name, value in changes.items()}
+
+    def variant(self, changes: Changes) -> Self:
+        return super().variant(self._routed(changes))
 
     def _costing_with(self, changes: Changes, log: Log) -> Costing:
         if not changes:
@@ -182,8 +198,12 @@ class DesignModel(Model):
     def ranges(self) -> object:
         return [(name, spread.parameter.value, spread.reach) for name, spread in self._spreads.items()]
 
-    def left_out(self, varied: Sequence[str]) -> list[tuple[str, float]]:
-        return list(left_out(self.base, self._spreads, varied))
+    def certain(self, varied: Sequence[str]) -> Certain:
+        return certain_in(self.base, self._spreads, varied)
+
+    def held_by_case(self) -> Mapping[str, str]:
+        case = self.design.case
+        return {} if case == "mid" else {p.name: case for p in self.uncertain if p.field.name == "price"}
 
     def at_ends(self, parameters: Sequence[Parameter]) -> Mapping[str, Mapping[str, Array]]:
         return self.at_ends_of(parameters, self._breakdown)
@@ -225,7 +245,7 @@ class DesignModel(Model):
         return [*listed, *self._listed_cells.values()]
 
     def parameter(self, name: str) -> Parameter:
-        parameter = self.design.inputs.parameter(name)
+        parameter = self.design.inputs.parameter(_own_name(name, self.design.inputs.names))
         if "." not in parameter.name:
             return parameter._replace(idle=self._idle(parameter.name))
         if parameter.name in self._listed_cells or parameter.value is None:
@@ -326,6 +346,17 @@ class DesignModel(Model):
         ):
             return f"the part is priced per {item.unit}"
         return ""
+
+
+def _own_name(name: str, names: Names, place: Place = NOWHERE) -> str:
+    """A typed name as the design has it, in a command that runs no study."""
+    if named_book(name) is None:  # which spares a look-up for each row of a long bill
+        return name
+    route = route_of(name, STACK, lambda book, plain: book == STACK and names.knows(plain))
+    if route.book == STUDY:
+        remedy = "put the design into one with: stackcost lcoh --stack DESIGN"
+        raise InputError(f"{quoted(name)} is a parameter of a study, and this is a design; {remedy}", place)
+    return route.name
 
 
 def _needs_density(item: Item) -> bool:

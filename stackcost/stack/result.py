@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stackcost.model.formulas import if_known
 from stackcost.model.frames import Records
+from stackcost.model.frozen import FrozenDict, WithMoreFigures
 from stackcost.model.inputs import weakest
 from stackcost.model.result import Result, context
 from stackcost.problems import Log
@@ -41,7 +41,7 @@ class _PartFigures(NamedTuple):
     basis: str  # the weaker of the row's and its price's
 
 
-class PartCost(_PartFigures):
+class PartCost(WithMoreFigures, _PartFigures):
     """A part. ``amount`` is what is bought for one stack, in ``unit``, and ``cost`` is per stack.
 
     It unpacks to eight figures. Those below are attributes only. The cost is net of the scrap credit.
@@ -50,11 +50,7 @@ class PartCost(_PartFigures):
     part_number: str | None = None
     parent: str | None = None
     scrap_credit: Number = 0.0
-    own_columns: Mapping[str, str] = MappingProxyType({})  # the user's, such as supplier
-
-    def _asdict(self) -> dict[str, Any]:
-        names = ("part_number", "parent", "scrap_credit", "own_columns")
-        return super()._asdict() | {name: getattr(self, name) for name in names}
+    own_columns: Mapping[str, str] = FrozenDict()  # the user's, such as supplier
 
 
 class RecoveredValue(NamedTuple):
@@ -116,8 +112,13 @@ class StackCost(Result):
     reading: BillReading | None = None  # if it was asked for
     _costing: Costing = field(repr=False, compare=False)
 
+    @property
+    def complete(self) -> bool:
+        """Whether every row has a price."""
+        return not self.unpriced
+
     def _data(self) -> dict[str, Any]:
-        return super()._data() | {"complete": not self.unpriced}
+        return super()._data() | {"complete": self.complete}
 
     def _tables(self) -> dict[str, Records]:
         return super()._tables() | {"parts": self._records()}
@@ -187,9 +188,12 @@ def _part(item: Item, costing: Costing) -> PartCost:
     material = item.material.name if item.material else row.text("material") or None
     costs, tree = (item.bought, item.unit.replace("kW", "pcs"), item.cost, each_kw), costing.bill.tree
     part = PartCost(row.text("part"), tree.component(item.position), material, *costs, basis_of(item))
-    part.part_number, part.parent = row.text("part_number") or None, tree.parent_name(item.position)
-    part.scrap_credit, part.own_columns = item.scrap_credit, row.notes
-    return part
+    return part.having(
+        part_number=row.text("part_number") or None,
+        parent=tree.parent_name(item.position),
+        scrap_credit=item.scrap_credit,
+        own_columns=FrozenDict(row.notes),
+    )
 
 
 def _recovered(costing: Costing, log: Log) -> tuple[RecoveredValue, ...]:

@@ -167,7 +167,7 @@ IN_OPERATION = by_name(
 
 ASSUMED_UNCERTAINTY = share(
     "assumed_uncertainty",
-    "How far the assumed and calibrated parts with no range of their own may be off, all together",
+    "How far the assumed and calibrated parts and steps with no range of their own may be off, all together",
     "30 %",
     "1 to 100",
     descriptive=True,

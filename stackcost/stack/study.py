@@ -1,6 +1,6 @@
 """What all studies share: their books, and the design that may feed them.
 
-A plain name means the study's parameter where both have one, and ``stack.NAME`` always means the design's.
+A plain name means the study's parameter where both have one, by the rules of `stackcost.model.routes`.
 A design's own stack life, degradation and heat demand win over the study's rows, and so an override of one
 that the design states is the design's.
 """
@@ -24,11 +24,12 @@ from stackcost.model.inputs import (
     review_overrides,
     without_range,
 )
-from stackcost.model.model import Changes, Model, Numbers
+from stackcost.model.model import Certain, Changes, Model, Numbers
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.plausible import warn_of_slips
 from stackcost.model.result import Result
-from stackcost.problems import InputError, Log, Place, quoted
+from stackcost.model.routes import STACK, STUDY, Route, named_book, route_of, shared_name_warning
+from stackcost.problems import NOWHERE, InputError, Kind, Log, Place, quoted
 from stackcost.stack.costing import Costing
 from stackcost.stack.design import assemble, with_prices_read
 from stackcost.stack.model import DesignModel
@@ -41,7 +42,7 @@ from stackcost.units.money import PIVOT, Exchange, Money, prevailing
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import parse_unit
 
-_PREFIX = "stack."
+_PREFIX = f"{STACK}."
 THIS_WORKBOOK = "this workbook"  # as a study's stack: the design whose sheets stand beside the study's
 _USED_BY_STUDIES = (*IN_OPERATION, "recovery", "refining_cost")  # though they move no cost of the design
 Stack: TypeAlias = "Source | OpenBook | list[Book]"
@@ -87,6 +88,21 @@ def study_of(result: StudyResult) -> StudyModel:
     return result._model
 
 
+def study_name(name: str) -> str:
+    """A typed name without the ``study.`` that says whose it is."""
+    route = named_book(name)
+    return route.name if route and route.book == STUDY else name
+
+
+def _routed(changes: Changes) -> Changes:
+    return {study_name(name): value for name, value in changes.items()}
+
+
+def for_study(request: Request) -> Request:
+    """The request with each ``study.NAME`` as the study has it."""
+    return replace(request, overrides=tuple(replace(e, name=study_name(e.name)) for e in request.overrides))
+
+
 def _case(numbers: Numbers, costing: Costing | None, log: Log) -> Case:
     """With the design's figures of its use in place of the study's."""
     inputs, theirs = numbers.inputs, costing.design.inputs.settings if costing else Row({})
@@ -119,6 +135,8 @@ class StudyModel(Model):
         self._design_inputs = draft.inputs if draft else None
         self._stated_by_design = self._names_stated_by(draft.inputs) if draft else set[str]()
         self.design_entries = self._apply_books(moneys)
+        for entry in (each for each in request.overrides if study_name(each.typed) != each.typed):
+            self._checked_own(entry.name, entry.place())
         review_overrides(books, request.overrides, log)
         self._drop_own_stack(stack)
         stated = (draft.prices_money if draft else Money()).otherwise(self.own_money)
@@ -140,6 +158,8 @@ class StudyModel(Model):
         self.base = _case(Numbers(self.inputs, self.exchange), self.design.base if self.design else None, log)
         self.review_books()
         self.warn_of_idle(request.overrides)
+        for entry in request.overrides:
+            self._warn_if_shared(entry.typed, entry.name)
         warn_of_slips(self.inputs, log)
 
     @abstractmethod
@@ -190,7 +210,26 @@ class StudyModel(Model):
         """The parameters that move no result here, each with the reason."""
         return {}
 
+    def warn_if_shared(self, typed: str) -> None:
+        self._warn_if_shared(typed, typed)
+
+    def _warn_if_shared(self, typed: str, name: str) -> None:
+        """``name`` says its book, where the command has routed a plain name to the design."""
+        plain, theirs = without_range(typed), self._design_name(name)
+        if self.design is None or key(plain) in (*self._stated_by_design, *map(key, COMMON_PARAMETERS)):
+            return
+        books = (self.inputs.names, self.design.design.inputs.names)
+        if all(names.knows(plain) and names.find(plain) for names in books):
+            other = self.design.parameter(plain) if theirs is None else self.parameter(plain)
+            if not other.idle:
+                route = Route(STUDY if theirs is None else STACK, typed)
+                self.log.warn(shared_name_warning(route, self.design.name, self.name), kind=Kind.SHARED_NAME)
+
+    def variant(self, changes: Changes) -> Self:
+        return super().variant(_routed(changes))
+
     def evaluate(self, changes: Changes) -> Mapping[str, Number]:
+        changes = _routed(changes)
         if any(key(name) in self.shaping for name in changes):
             other = self.variant(changes)
             metrics = other.evaluate({})
@@ -208,10 +247,13 @@ class StudyModel(Model):
     def ranges(self) -> object:
         return self.design and self.design.ranges()
 
-    def left_out(self, varied: Sequence[str]) -> list[tuple[str, float]] | None:
-        return (
-            self.design.left_out(list(filter(None, map(self._design_name, varied)))) if self.design else None
-        )
+    def certain(self, varied: Sequence[str]) -> Certain | None:
+        theirs = list(filter(None, map(self._design_name, varied)))
+        return self.design.certain(theirs) if self.design else None
+
+    def held_by_case(self) -> Mapping[str, str]:
+        held = self.design.held_by_case() if self.design else {}
+        return {self.parameter(_PREFIX + name).name: end for name, end in held.items()}
 
     def at_ends(self, parameters: Sequence[Parameter]) -> Mapping[str, Mapping[str, Array]]:
         if self.design is None or self.batch == 1:
@@ -234,6 +276,7 @@ class StudyModel(Model):
     def case(self, changes: Changes) -> Case:
         if not changes:
             return self.base
+        changes = _routed(changes)
         routes = {name: self._design_name(name) for name in changes}
         log = Log(warnings=self.log.warnings)
         own = entries_from({name: value for name, value in changes.items() if routes[name] is None}, "--vary")
@@ -266,6 +309,8 @@ class StudyModel(Model):
         ]
 
     def parameter(self, name: str) -> Parameter:
+        if study_name(name) != name:
+            name = self._checked_own(study_name(name))
         if self.design and (route := self._design_name(name)) is not None:
             return self._as_study_parameter(self.design.parameter(route))
         parameter = self.inputs.parameter(name)
@@ -328,14 +373,24 @@ class StudyModel(Model):
         plain = without_range(name)
         if key(plain) in self._stated_by_design and not is_row:
             return name
-        if is_index_value(plain) or self.inputs.names.knows(plain):
-            return None
-        if key(name).startswith(_PREFIX):
-            return name.partition(".")[2]
+        route = route_of(name, STUDY, self._has)
+        return route.name if route.book == STACK else None
+
+    def _has(self, book: str, name: str) -> bool:
+        """An unknown row counts as the design's, since it has the most."""
+        if book == STUDY or self._design_inputs is None:
+            return is_index_value(name) or self.inputs.names.knows(name)
         names = self._design_inputs.names
-        if names.knows(plain) or names.find(plain) or names.knows(f"{plain}.price"):
-            return name
-        return name if "." in plain and not self.inputs.names.find(plain) else None
+        is_known = names.knows(name) or names.find(name) or names.knows(f"{name}.price")
+        return bool(is_known or ("." in name and not self.inputs.names.find(name)))
+
+    def _checked_own(self, name: str, place: Place = NOWHERE) -> str:
+        """A name that was typed as the study's, if the study has it."""
+        plain = without_range(name)
+        if self._design_name(name) is not None and not self._has(STUDY, plain):
+            remedy = f"for the design's, write {quoted(_PREFIX + name)}"
+            raise InputError(f"the study {self.name} has no parameter {quoted(name)}; {remedy}", place)
+        return name
 
     def _drop_own_stack(self, stack: Stack | None) -> None:
         """The caller's design takes the place of any stack that the books name or price."""

@@ -1,15 +1,14 @@
-"""How far the cost of a row or a step may lie from its estimate, and how much of a bill has a range."""
+"""How far the cost of a row or a step may lie from its estimate."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from stackcost.model.inputs import Parameter, weakest
 from stackcost.model.model import RowNumbers
-from stackcost.model.names import Address
 from stackcost.problems import Log
 from stackcost.stack.assemblies import cost_in_place
 from stackcost.stack.bill import Bill, Item
@@ -19,7 +18,6 @@ from stackcost.stack.factory import STEP_COSTS
 from stackcost.stack.prices import price_of_row
 from stackcost.stack.process import Step
 from stackcost.stack.schema import ASSUMED_UNCERTAINTY, PARTS, PRICES, PROCESS
-from stackcost.stack.top_down import share_of
 from stackcost.stack.tree import Tree
 from stackcost.tables.schema import Table, key
 from stackcost.tables.values import Row, Value
@@ -66,17 +64,19 @@ def spreads_of(costing: Costing) -> dict[str, Spread]:
 
     stated = [index for index, row in enumerate(bill.rows) if _states_uncertainty(row)]
     for index in filter(bill.tree.is_counted, stated):
-        add(PARTS, index, _of_row(bill.tree, index))
+        add(PARTS, index, reach_of_row(bill.tree, index))
     for index, step in enumerate(costing.process):
         if step.runs:
             add(PROCESS, index, Reach(steps=(index,)))
     if share := costing.numbers.get(ASSUMED_UNCERTAINTY.name):
         ranged = with_all_beneath(bill.tree, stated)
         rows = [item.position for item in bill.items if item.position not in ranged and _is_guessed(item)]
-        ends = Value(0.0, NO_UNIT, low=-float(share), high=float(share))
-        found += [Spread(Parameter(ASSUMED_UNCERTAINTY.name, ASSUMED_UNCERTAINTY, ends), Reach(rows))] * bool(
-            rows
-        )
+        running = zip(inputs.tables[PROCESS], costing.process, strict=False)
+        steps = [index for index, (row, step) in enumerate(running) if step.runs and _is_guessed_step(row)]
+        if rows or steps:
+            ends = Value(0.0, NO_UNIT, low=-float(share), high=float(share))
+            parameter = Parameter(ASSUMED_UNCERTAINTY.name, ASSUMED_UNCERTAINTY, ends)
+            found.append(Spread(parameter, Reach(rows, steps=steps)))
     return {spread.parameter.name: spread for spread in found}
 
 
@@ -95,7 +95,12 @@ def _is_guessed(item: Item) -> bool:
     return basis_of(item) in _GUESSED and not (item.price_row or item.row)["price"].is_uncertain
 
 
-def _of_row(tree: Tree, index: int) -> Reach:
+def _is_guessed_step(row: Row) -> bool:
+    return weakest(row.text("basis")) in _GUESSED and not _states_uncertainty(row)
+
+
+def reach_of_row(tree: Tree, index: int) -> Reach:
+    """A row's own cost and, for an assembly, that of all beneath it."""
     return Reach((index,), (index,) if tree.is_assembly(index) else ())
 
 
@@ -176,41 +181,3 @@ def in_proportion(design: Design, base: Costing, drawn: Iterable[str]) -> Design
                     moved = price.number * (then(before[index]) / then(row))
                     rows[index] = rows[index].changed("price", price._replace(content=moved))
     return replace(design, inputs=replace(design.inputs, tables={**design.inputs.tables, PRICES: rows}))
-
-
-def left_out(
-    costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]
-) -> Iterator[tuple[str, float]]:
-    """The parts that none of the varied parameters gives a range, each with its share of the material cost.
-
-    Unlisted hardware is a share of the rest, so it has a range as far as the rest has.
-    """
-    varied = list(varied)
-    whole = costing.per_stack["materials"] if "allowance" in varied else costing.sums.listed
-    for item, cost in without_range(costing, spreads, varied):
-        if (share := float(share_of(cost, whole))) > 0:
-            yield item.row.text("part"), share
-
-
-def without_range(
-    costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]
-) -> Iterator[tuple[Item, Number]]:
-    """Each part, with as much of its cost per stack as none of the varied parameters gives a range."""
-    bill, names = costing.bill, costing.design.inputs.names
-    by_material: dict[int, list[int]] = {}
-    for item in bill.items:
-        by_material.setdefault(id(item.material), []).append(item.position)
-
-    def reach(address: Address | None) -> Reach:
-        if address is None:
-            return Reach()
-        if address.table is PARTS and address.rows:
-            return _of_row(bill.tree, address.rows[0])
-        if address.table is PRICES and address.field.name in ("price", "fee", "density"):
-            material = bill.materials.get(key(address.owner))
-            return Reach(by_material.get(id(material), ()) if material else ())
-        return Reach()
-
-    reaches = (spreads[name].reach if name in spreads else reach(names.find(name)) for name in varied)
-    factors = Factors(bill, ((each, -1.0) for each in reaches))
-    return ((item, factors.cost(item.position, item.cost, item.unsold)) for item in bill.items)

@@ -41,6 +41,7 @@ class Entry:
     decimal: str | None = "."
     folder: Path = Path()
     money: Money = field(default_factory=Money)  # of its own book, where it is applied to another
+    typed: str = ""  # the name of a --set as it was typed, before it was routed to a book
 
     def place(self, column: str = "value") -> Place:
         return self.places.get(column) or self.places.get("parameter", NOWHERE)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]"
 
-_TEXT_ENDINGS = (".csv", ".tsv")
+TEXT_ENDINGS = (".csv", ".tsv")
 
 
 def _is_header(kind: BookKind, text: str) -> bool:
@@ -43,7 +43,7 @@ class OpenBook:
             self._grids = {name: frame_grid(frame, name) for name, frame in frames.items()}
             self.names = list(self._grids)
         elif (path := find_book(os.fspath(source), kind)).is_dir():
-            files = sorted(file for file in path.iterdir() if file.suffix.lower() in _TEXT_ENDINGS)
+            files = sorted(file for file in path.iterdir() if file.suffix.lower() in TEXT_ENDINGS)
             self.path, self.name, self.folder = path, path.resolve().name, path
             self.names, self._files = [file.stem for file in files], {file.stem: file for file in files}
         else:

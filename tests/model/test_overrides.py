@@ -120,7 +120,7 @@ def test_a_slip_is_found_in_a_cell_a_sweep_an_array_and_a_series(write):
     write("bill.csv", "part,material,area,thickness\n" + "plate,nickel,1 m2,5 m\n" * 5)
     write("prices.csv", "price [EUR/kWh]\n40\n80\n")
     in_cells = stackcost.cost("bill.csv").warnings
-    assert (len(in_cells), in_cells[0].split(":")[0]) == (4, "bill.csv D2")
+    assert (len(in_cells), in_cells[0].split(":")[0]) == (5, "bill.csv D2")  # the last is of the price book
     assert "also unusual in 2 more rows" in in_cells[3]
     for said in (
         " ".join(stackcost.sweep("default", "electricity_price=20..60 EUR/kWh").warnings),

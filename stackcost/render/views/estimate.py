@@ -35,7 +35,7 @@ from stackcost.stack.result import StackCost, costing_of
 from stackcost.stack.revisions import changes
 from stackcost.stack.study import study_of
 
-_ON_THE_FIRST_PAGE = (Kind.CAVEAT, Kind.OTHER_PLANT)
+_ON_THE_FIRST_PAGE = (Kind.CAVEAT, Kind.OTHER_PLANT, Kind.OLD_PRICES, Kind.SHARED_NAME)
 _MOST_LOOSE, _MOST_CHANGES = 10, 25
 
 
@@ -193,8 +193,9 @@ def _firm_up(estimate: Estimate) -> Iterator[Section]:
 
 def _range(estimate: Estimate) -> Iterator[Section]:
     if (spread := estimate.findings.tornado) and (samples := spread.samples):
+        held = "" if estimate.findings.cost.case == "mid" else ", but the prices, which the case holds"
         text = [
-            f"P10, P80 and P90 are those of {samples.n:,} samples of every input that has a range.",
+            f"P10, P80 and P90 are those of {samples.n:,} samples of every input that has a range{held}.",
             *coverage_sentences(spread, samples),
         ]
         charts = [replace(cumulative_chart(spread, samples), title="The chance of staying under a cost")]

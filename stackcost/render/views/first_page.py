@@ -14,7 +14,7 @@ from stackcost.render.document import SHARE, Column, ResultTable, Section, per_c
 from stackcost.render.report import Estimate
 from stackcost.render.views import stack
 from stackcost.render.views.hydrogen import hydrogen_sentence
-from stackcost.render.views.sensitivity import NO_BAND
+from stackcost.render.views.sensitivity import NO_BAND, NO_BAND_IN_CASE
 from stackcost.stack.result import StackCost, costing_of
 from stackcost.stack.technology import technology_name
 from stackcost.units.numbers import Number
@@ -62,9 +62,9 @@ def headlines(estimate: Estimate) -> Iterator[str]:
     unstated = [what for what, known in (("yearly volume", stacks), ("price year", money.year)) if not known]
     yield stack.scope_sentence(cost) + f" No {' or '.join(unstated)} is stated." * bool(unstated)
     if samples and found.tornado:
-        yield _range_sentence(samples, found.tornado.unit)
+        yield _range_sentence(samples, found.tornado.unit, cost.case)
     else:
-        yield NO_BAND
+        yield NO_BAND_IN_CASE if found.tornado and cost.case != "mid" else NO_BAND
     yield stack.trust_sentence(cost)
     if estimate.earlier:
         yield stack.change_sentence(estimate.earlier, cost)
@@ -74,12 +74,13 @@ def headlines(estimate: Estimate) -> Iterator[str]:
         )
 
 
-def _range_sentence(samples: Samples, unit: str) -> str:
-    covered = samples.covered_share or 0.0
-    certain = f" The band covers {per_cent(covered)} of the material cost, and takes the rest as certain."
+def _range_sentence(samples: Samples, unit: str, case: str) -> str:
+    covered = samples.covered_direct_share or 0.0
+    held = "" if case == "mid" else f", with the prices held at their {case} end"
+    rest = ", and takes the rest as certain" * (covered < 0.9995)
     return (
         f"Eight times in ten the cost lies from {shown(samples.p10)} (P10) to {shown(samples.p90)} "
-        f"{unit} (P90)." + certain * (covered < 0.9995)
+        f"{unit} (P90){held}. The band covers {per_cent(covered)} of the direct cost{rest}."
     )
 
 

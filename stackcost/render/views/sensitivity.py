@@ -11,7 +11,7 @@ from stackcost.analysis.sampling import Samples
 from stackcost.analysis.sensitivity import Bar, Sensitivity
 from stackcost.model.lines import label_of
 from stackcost.model.result import money_of
-from stackcost.problems import some
+from stackcost.problems import Kind, some
 from stackcost.render.document import (
     Bars,
     ChartLine,
@@ -35,6 +35,9 @@ _OF_THE_REST = (
     "list each."
 )
 NO_BAND = "There is no P80 or contingency yet, since no input has a range."
+NO_BAND_IN_CASE = (
+    "There is no P80 or contingency, since only prices have a range and the case holds them at one end."
+)
 _COSTS = ("total", "direct")
 _CURVE = np.concatenate(([0.1], np.arange(1, 100), [99.9]))  # percentiles
 
@@ -51,8 +54,9 @@ def sensitivity_document(result: Sensitivity) -> Document:
         [Section("Tornado", text, [tornado_table(result)], charts)],
         caption_of(result.warnings),
     )
-    if result.samples and not result.tornado and np.ptp(result.samples.draws) == 0:
-        answer.append(NO_BAND)
+    is_held = any(warning.kind is Kind.HELD_BY_CASE for warning in result.warnings)
+    if result.samples and not result.samples.is_band and (is_held or not result.tornado):
+        answer.append(NO_BAND_IN_CASE if is_held else NO_BAND)
     elif samples := result.samples:
         answer += [band_sentence(samples, unit), *coverage_sentences(result, samples)]
         caption = " ".join((*coverage_sentences(result, samples), caption)).strip()
@@ -99,7 +103,10 @@ def coverage_sentences(result: Sensitivity, samples: Samples) -> Iterator[str]:
         ranged = some(bar.parameter for bar in result.tornado) or "none"
         yield f"The band covers only inputs that have a range ({ranged}). It takes all others as certain."
         return
-    covers = f"The band covers {shown(samples.covered_share, 'share')} of the stack's material cost."
+    covers = (
+        f"The band covers {shown(samples.covered_share, 'share')} of the stack's material cost, and "
+        f"{shown(samples.covered_direct_share, 'share')} of its direct cost."
+    )
     parts = ", ".join(f"{part} ({shown(share, 'share')})" for part, share in samples.left_out)
     yield f"{covers} The largest parts that it takes as certain are: {parts}." if parts else covers
     if result.method not in (None, "none"):
@@ -181,7 +188,7 @@ def _in_words(parameter: str) -> str:
     """For a chart. A table keeps the name that --set takes."""
     owner, _, column = parameter.rpartition(".")
     if column == "assumed_uncertainty":
-        return "all guessed parts together"
+        return "all guessed rows together"
     column = "cost" if column == "uncertainty" else column.replace("_", " ")
     return f"{owner}: {column}" if owner else column
 

@@ -23,6 +23,7 @@ from stackcost.render.excel.live import lookups
 from stackcost.render.excel.live.lists import parameter_units
 from stackcost.render.excel.tables import in_results_money, opening_rows, range_rows
 from stackcost.stack.costing import Costing
+from stackcost.stack.price_origin import origins
 from stackcost.stack.schema import DESIGN_PARAMETERS, PARTS, PRICES, PROCESS
 from stackcost.tables.schema import COMMON_PARAMETERS, Field
 from stackcost.tables.values import Value, read_value
@@ -136,8 +137,10 @@ def _rows(costing: Costing) -> list[dict[str, Any]]:
         # Money keeps its year, so that it stays right if the book's is set to another.
         rows.append(parameter_row(name, field, value, money._replace(year=None)) | {"live": True})
     no_book = parameter_row("prices", DESIGN_PARAMETERS["prices"], Value("none"), money)
+    copied = " and ".join(origin.book.name for origin in origins(costing))
+    meaning = "The Prices sheet holds every price" + f". It started from price book {copied}" * bool(copied)
     return [
         *rows,
-        no_book | {"meaning": "The Prices sheet holds every price"},
+        no_book | {"meaning": meaning},
         *range_rows(inputs, (PARTS, PRICES, PROCESS), exchange, are_live=True),
     ]

@@ -9,15 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stackcost.analysis.cluster import run_on_cluster
 from stackcost.files.opened import record_input, recording_inputs
 from stackcost.model.cases import CaseError
 from stackcost.model.model import Changes, Model, Progress, no_progress
-from stackcost.problems import InputError, Log, Notice, quoted, suggestion
+from stackcost.problems import InputError, Kind, Notice, quoted, suggestion
 from stackcost.tables.schema import key
 from stackcost.units.numbers import Array
 from stackcost.units.unit import NO_UNIT, Measure
-
-_CONNECT_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -154,7 +153,7 @@ def _spread(
     model: Model, groups: list[list[tuple[int, Changes]]], workers: Workers
 ) -> Iterator[list[_Outcome]]:
     if model.batch == 1 and workers.cluster:
-        yield from _on_cluster(model, groups, workers.cluster, model.log)
+        yield from _on_cluster(model, groups, workers.cluster)
     elif model.batch == 1 and workers.jobs != 1 and len(groups) > 1:
         from joblib import Parallel, delayed
 
@@ -166,26 +165,18 @@ def _spread(
 
 
 def _on_cluster(
-    model: Model, groups: list[list[tuple[int, Changes]]], address: str, log: Log
+    model: Model, groups: list[list[tuple[int, Changes]]], address: str
 ) -> Iterator[list[_Outcome]]:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError('--cluster needs Dask; install stackcost with its extra "cluster"') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {quoted(address)}; check the address") from error
-    with client:
-        for group in groups:
-            model.preload(group[0][1])
-        shared = client.scatter([model], hash=False)[0]
-        futures = {client.submit(_run_group, shared, group, pure=False): group for group in groups}
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except Exception as error:  # a lost worker
-                log.warn("A worker of the cluster failed; its cases are marked.")
-                yield [
-                    _Outcome(index, {}, f"{type(error).__name__}: {error}") for index, _ in futures[future]
-                ]
+    for group in groups:
+        model.preload(group[0][1])
+    reasons = []
+    for group, found in run_on_cluster(address, _run_group, model, groups):
+        if isinstance(found, str):
+            reasons.append(found)
+            model.log.warn("Some cases failed on the cluster, and are marked.", kind=Kind.INCOMPLETE)
+        yield [_Outcome(index, {}, found) for index, _ in group] if isinstance(found, str) else found
+    if groups and len(reasons) == len(groups):
+        raise InputError(
+            f"every case failed on the cluster at {quoted(address)} ({reasons[0]}); check that its workers "
+            "have this version of stackcost, and enough memory"
+        )

@@ -11,17 +11,18 @@ from stackcost.analysis.cases import Workers, metric_of
 from stackcost.analysis.goal import Target, seek
 from stackcost.analysis.sensitivity import Sensitivity, analyse
 from stackcost.analysis.sweep import Sweep, run_sweep
-from stackcost.api.models import open_model
+from stackcost.api.models import open_model, own_study
 from stackcost.api.options import Options, Output, Profiles, decimal_mark, delivered, request_of
 from stackcost.api.unused import warn_of_descriptions
 from stackcost.files.opened import recording_inputs
 from stackcost.model.model import Model, Progress, no_progress
-from stackcost.problems import InputError, Place, quoted
+from stackcost.problems import InputError, Log, Place, quoted
 from stackcost.stack.model import DesignModel
 from stackcost.stack.outside import outside_figures
 from stackcost.stack.study import StudyModel
+from stackcost.stack.top_down import KINDS
 from stackcost.tables.books import collector_paused
-from stackcost.tables.schema import CORRELATIONS
+from stackcost.tables.schema import CORRELATIONS, key
 from stackcost.tables.sources import Source
 from stackcost.tables.values import Row, Value, read_value
 
@@ -93,7 +94,7 @@ def sensitivity(
     """
     rows = [_correlation(pair, rank) for pair, rank in (correlations or {}).items()]
     with collector_paused():
-        model = _model(name, stack, profiles, output, options)
+        model = _model(name, metric, stack, profiles, output, options)
         axes, workers = _axes(model, vary, 2, decimal_mark(options)), _workers(jobs, cluster, progress)
         result = analyse(model, metric_of(model, metric), workers, axes, samples, seed, sobol, rows)
     design = model.design if isinstance(model, StudyModel) else model
@@ -158,7 +159,7 @@ def sweep(
     >>> print(result.lowest["capacity"], result.units["capacity"])
     40.0 MW
     """
-    model = _model(name, stack, profiles, output, options)
+    model = _model(name, metric, stack, profiles, output, options)
     result = run_sweep(
         model,
         _axes(model, vary, steps, decimal_mark(options)),
@@ -216,12 +217,23 @@ def target(
     >>> print(round(result.achieved), result.metric_unit, result.status)
     300 EUR 2025/kW reached
     """
-    model = _model(name, stack, profiles, output, options)
+    model = _model(name, metric, stack, profiles, output, options)
     return delivered(seek(model, by, reach, metric_of(model, metric), Workers(progress=progress)), output)
 
 
-def _model(name: Source, stack: Source | None, profiles: Profiles, output: Output, options: Options) -> Model:
-    model = open_model(name, request_of(options, output, profiles=profiles), stack)
+def _model(
+    name: Source,
+    metric: str | None,
+    stack: Source | None,
+    profiles: Profiles,
+    output: Output,
+    options: Options,
+) -> Model:
+    """A workbook of the whole chain is its study, unless the metric is one of the stack's costs."""
+    request = request_of(options, output, profiles=profiles)
+    is_cost = key(metric or "") in KINDS and stack is None and not request.profiles
+    book = own_study(name, request.reading.encoding) if is_cost else None
+    model = DesignModel.read(book, request, Log()) if book else open_model(name, request, stack)
     warn_of_descriptions(model)
     return model
 

@@ -79,8 +79,9 @@ class Studies:
                 )
                 raise InputError(message, Place(book.name or "--study"))
             self.books[kind] = book
-        if "lcoh" not in self.books and (own := own_study(design, request.reading.encoding)):
-            self.books["lcoh"] = own
+        self.beside_design = own_study(design, request.reading.encoding)
+        if self.beside_design:
+            self.books.setdefault("lcoh", self.beside_design)
         self.overrides: dict[str, list[Entry]] = {"lcoh": [], "learning": []}
         self._owners: dict[str, set[str]] = {kind: set() for kind in self.overrides}
         self._owners["lcoh"] |= {
@@ -263,8 +264,9 @@ def _commands(
         "The cost and the parts": command_line("cost", [design], options),
     }
     if has_range:
+        metric = "total" if studies.beside_design else None  # which would otherwise be that of the study
         commands["The band from P10 to P90"] = command_line(
-            "sensitivity", [design], {"samples": SAMPLES, **options}
+            "sensitivity", [design], {"metric": metric, "samples": SAMPLES, **options}
         )
     for what, command, kind, result in (
         ("The cost of hydrogen", "lcoh", "lcoh", lcoh),

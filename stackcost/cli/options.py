@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from stackcost.cli.streams import progress_bar, show, show_reading, tell, tell_remarks
+from stackcost.cli.streams import print_file, progress_bar, show, show_reading, tell, tell_remarks
 from stackcost.problems import InputError, Place, quoted
 
 BAD_INPUT = 2
@@ -145,7 +145,7 @@ def _finish(result: Any, as_json: bool, written: str | None) -> None:
     if as_json or not hasattr(result, "text"):
         show(result, as_json)
     elif not written:
-        print(result.text, end="")
+        print_file(result.text)
     tell_remarks(result)
     if written and not as_json:
         print(f"Wrote {written}")

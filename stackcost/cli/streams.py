@@ -65,6 +65,15 @@ def show(result: Result, as_json: bool) -> None:
         _print(document_of(result))
 
 
+def print_file(text: str) -> None:
+    """The text of another tool's file. Where it is redirected, it has the bytes that -o would write."""
+    if sys.stdout.isatty() or not hasattr(sys.stdout, "buffer"):
+        print(text, end="")
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode())
+
+
 def show_reading(reading: BillReading) -> None:
     """How far a bill that is refused was read."""
     from stackcost.render.document import Document

@@ -17,6 +17,7 @@ from stackcost.hydrogen.lcoh_inputs import (
     Project,
     design_of,
     development_of,
+    has_own_rate,
     project_of,
     purchase_of,
     stack_year,
@@ -156,8 +157,7 @@ class LcohModel(TrajectoryStudy):
         return purchase_of(self.base, self._market)
 
     def superseded(self) -> Mapping[str, Value]:
-        design = design_of(self.base)
-        if design is None or design.degradation_rate is None or design.voltage is None:
+        if not has_own_rate(design_of(self.base)):
             return {}
         loss = Value(100 * self.draft.plant.end_of_life_loss, parse_unit("%"), basis="derived")
         return {"end_of_life_loss": loss._replace(source="From the design's degradation_rate")}

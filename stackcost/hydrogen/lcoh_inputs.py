@@ -133,6 +133,11 @@ def stack_year(numbers: Figures, design: StackFigures | None) -> Number | None:
     return year
 
 
+def has_own_rate(design: StackFigures | None) -> bool:
+    """Whether a design's degradation rate gives the end-of-life loss, in place of the study's."""
+    return design is not None and design.degradation_rate is not None and design.voltage is not None
+
+
 def outline_of(
     numbers: Figures,
     development: Development,

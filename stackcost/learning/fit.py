@@ -37,6 +37,13 @@ class Fit:
         total = float(np.sum((np.log(self.cost) - self.mean_log_cost) ** 2))
         return self.slope**2 * self._spread / total if total else 1.0
 
+    @property
+    def without_first(self) -> Fit | None:
+        """The fit with the earliest point left out, which shows how much rests on it."""
+        later = np.argsort(self.x, kind="stable")[1:]
+        is_enough = len(later) >= FEWEST_POINTS and np.ptp(self.x[later]) > 0
+        return fit_decline(self.x[later], self.cost[later]) if is_enough else None
+
     def predict(self, x: Array) -> tuple[Array, Array, Array]:
         """The fitted cost, and the band that holds a new observation with `CONFIDENCE`."""
         offset = x - self.x.mean()

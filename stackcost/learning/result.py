@@ -84,10 +84,13 @@ def fit_summary(fit: Fit | None, rate: str, against: str) -> dict[str, Any] | No
         dict(zip(columns, map(float, point), strict=True))
         for point in zip(positions, fit.cost, *fit.predict(fit.x), strict=True)
     ]
-    return {
-        rate: fit.rate,
-        "low": fit.interval[0],
-        "high": fit.interval[1],
+
+    def figures(each: Fit) -> dict[str, float]:
+        return {rate: each.rate, "low": each.interval[0], "high": each.interval[1]}
+
+    later = fit.without_first
+    return figures(fit) | {
         "r_squared": fit.r_squared,
         "points": points,
+        "without_first": later and figures(later),
     }

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from stackcost.stack.schema import PRICE_BOOK, PRICES
 from stackcost.tables.builtin import built_in
 from stackcost.tables.schema import key
 from stackcost.tables.values import Row
-from stackcost.units.money import Exchange
+from stackcost.units.money import PIVOT, Exchange
 from stackcost.units.numbers import significant
 
 _NOTABLE = 0.05  # of the total cost
@@ -112,12 +113,14 @@ def _copied_book(costing: Costing) -> tuple[PriceBook, Sequence[Row]] | None:
 def _is_copy(row: Row, book: str, exchange: Exchange) -> bool:
     """Whether a row has the source and the price of one in that book, perhaps in other money."""
     material, source = _materials(book).get(key(row.text("material"))), row.text("source")
-    for step in material.breaks if material else ():
-        if step.row.text("source").rstrip(".") in source:
-            if "Converted from" in source:
-                return True
+    for step in material.breaks if material and not np.ndim(row["price"].number) else ():
+        # The workbook may be in another currency than the one that its prices were moved between years in.
+        money = row["price"].unit.money.otherwise(exchange.to)
+        ways = {money.currency, step.row["price"].unit.currency, PIVOT}
+        for currency in ways if step.row.text("source").rstrip(".") in source else ():
+            into_row = replace(exchange, to=money, book_currency=currency)
             with suppress(InputError):
-                ours, theirs = (price_of_row(each, _PRICE, "mid", exchange) for each in (row, step.row))
-                if not np.ndim(ours) and math.isclose(ours, theirs, rel_tol=1e-9):
+                ours, theirs = (price_of_row(each, _PRICE, "mid", into_row) for each in (row, step.row))
+                if math.isclose(ours, theirs, rel_tol=1e-9):
                     return True
     return False

@@ -257,3 +257,20 @@ def test_a_curve_is_scipys_monotone_cubic(anchors):
     assert Curve(years, values)(between) == pytest.approx(
         PchipInterpolator(years, values)(between), rel=1e-11
     )
+
+
+def test_schmidts_series_rests_on_its_first_point(run):
+    """The rates without 1956 are those of scipy.stats.linregress."""
+    fit = stackcost.learn("schmidt-ae").fit
+    assert fit["learning_rate"] == pytest.approx(0.177, abs=5e-4)
+    assert list(fit["without_first"].values()) == pytest.approx([0.05438672, -0.21211723, 0.26229538])
+    assert "which cannot be told from zero" in " ".join(run("learn", "schmidt-ae").stdout.split())
+
+
+def test_the_first_point_is_the_earliest_and_three_points_cannot_spare_it(write):
+    rows = ["8,640 EUR/kW", "1,5000 EUR/kW", "2,1000 EUR/kW", "4,800 EUR/kW"]  # synthetic
+    four, three = (
+        stackcost.learn(write("history.csv", "\n".join(["capacity [GW],cost", *rows[:count]]))).fit
+        for count in (4, 3)
+    )
+    assert (four["without_first"]["learning_rate"], three["without_first"]) == (pytest.approx(0.2), None)

@@ -2,6 +2,10 @@
 
 import io
 import json
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -200,3 +204,65 @@ def test_h2integrate_gets_the_depreciation_and_true_words_on_its_energy_demand()
     assert (items["depr_type"], items["depr_period"]) == ("MACRS", 7)
     assert "#   debt_equity_ratio: 1.5\n" in text
     assert "has no input for energy demand" in text
+
+
+def plant_finance(text):
+    """The comment's keys, as they would be read once they are pasted."""
+    return yaml.safe_load("\n".join(line[4:] for line in text.splitlines() if line.startswith("#   ")))
+
+
+@pytest.mark.parametrize("overrides", [{}, FINANCE, {"inflation": "0.001 %", "working_capital": "0.5 month"}])
+def test_h2integrate_gets_every_key_that_it_needs_within_its_limits(overrides):
+    """The keys and limits are those of BasicProFASTParameterConfig in H2Integrate 0.6."""
+    finance = plant_finance(stackcost.export("pem-2025", "h2integrate", overrides=overrides).text)
+    zeros = ("property_tax_and_insurance", "sales_tax_rate", "capital_gains_tax_rate", "admin_expense")
+    rates = ("discount_rate", "inflation_rate", "debt_interest_rate", "total_income_tax_rate")
+    assert [finance[name] for name in zeros] == [0] * 4
+    assert all(0 <= finance[name] <= 1 for name in rates)
+    assert finance["debt_equity_ratio"] == (1.5 if overrides is FINANCE else 1e-9)
+    whole = ("analysis_start_year", "installation_time", "cash_onhand_months")
+    assert all(isinstance(finance[name], int) for name in whole)
+
+
+@pytest.mark.parametrize(("stated", "written"), [(0.25, 1), (0.5, 1), (2.4, 2), (2.5, 3), (3, 3)])
+def test_h2integrate_gets_whole_months_of_cash_and_words_on_what_that_costs(stated, written):
+    result = stackcost.export("pem-2025", "h2integrate", overrides={"working_capital": f"{stated} month"})
+    ours, theirs = (
+        stackcost.lcoh(stack="pem-2025", currency="USD", overrides={"working_capital": f"{each} month"}).lcoh
+        for each in (stated, written)
+    )
+    assert plant_finance(result.text)["cash_onhand_months"] == written
+    said = [each for each in result.warnings if "whole months" in each]
+    assert [f"by {theirs - ours:+.4f} USD 2025/kg" in each for each in said] == [True] * (stated != written)
+
+
+def test_h2integrate_would_refuse_deflation():
+    result = stackcost.export("pem-2025", "h2integrate", overrides={"inflation": "-1 %"})
+    assert any("will refuse inflation_rate" in each for each in result.warnings)
+
+
+def test_pypsa_is_told_how_its_cost_per_kg_differs():
+    result, study = stackcost.export("pem-2025", "pypsa"), stackcost.lcoh(stack="pem-2025")
+    table = pd.read_csv(io.StringIO(result.text))
+    row = dict(zip(table["parameter"], table["value"], strict=True))
+    yearly = (0.07 / (1 - 1.07**-25) + row["FOM"] / 100) * row["investment"]
+    theirs = yearly / (study.full_load_hours * row["efficiency"] / 33.32)
+    assert theirs == pytest.approx(2.962, abs=1e-3)
+    for said in (result.text, " ".join(result.warnings)):
+        assert "2.962 EUR 2025/kg in PyPSA, where the study has 2.843 (+4.2 %)" in said
+        assert f"water ({14 * 3.725e-3 * 128.69 / 126.03:.3f} EUR 2025/kg)" in said
+    plain = stackcost.export("pem-2025", "pypsa", overrides={"end_of_life_loss": 0, "water_use": "0 kg/kg"})
+    assert not any("PyPSA" in each for each in plain.warnings)
+    assert "heat (" in stackcost.export("soec-template", "pypsa").text
+
+
+@pytest.mark.parametrize("console", ["cp1252", "ascii"])
+def test_a_redirected_export_is_the_file_that_would_be_written(write, console):
+    write("Zelle-ü-电.csv", "parameter,value\nbased_on,pem-2025\n")
+    stackcost.export("Zelle-ü-电.csv", "pypsa", output="written.csv")
+    command = [sys.executable, "-m", "stackcost", "export", "Zelle-ü-电.csv", "--to", "pypsa"]
+    printed = subprocess.run(
+        command, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": console}
+    )
+    assert printed.stdout == Path("written.csv").read_bytes()
+    assert "Zelle-ü-电" in printed.stdout.decode()

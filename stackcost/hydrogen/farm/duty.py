@@ -46,6 +46,9 @@ class Setup(NamedTuple):
     end_of_life_loss: float
     stop_wear: float  # V
     start_time: float  # h
+    # The plant's own end-of-life loss, where a design's degradation rate has given the one above. A stop is
+    # set against it, since against that of a slow rate it would cost more of a life the better the stack is.
+    plant_loss: float | None = None
 
 
 class Operation(NamedTuple):
@@ -113,7 +116,8 @@ class Duty:
         self._demand, self._voltage = setup.curve.at(self.load)
         self._stop_wear = 0.0
         if setup.stop_wear and (voltage := setup.curve.full_load_voltage):
-            self._stop_wear = float(wear_of_a_stop(setup.stop_wear, setup.end_of_life_loss, voltage))
+            loss = setup.plant_loss or setup.end_of_life_loss
+            self._stop_wear = float(wear_of_a_stop(setup.stop_wear, loss, voltage))
         sums = [(role.runs.sum(), role.stops.sum(), role.wear[-1]) for role in self._roles()]
         steps, stops, self.yearly_wear = np.repeat(sums, self._alike, axis=0).T
         self.running_hours, self.stops = self._hours * steps, self._repeats * stops

@@ -16,7 +16,14 @@ from stackcost.hydrogen.farm.duty import Duty, LoadCurve, Operation, Setup
 from stackcost.hydrogen.farm.schema import FARM_PARAMETERS, FARM_SOURCES, FARM_STUDY, LOAD_CURVE, OF_THE_FARM
 from stackcost.hydrogen.farm.sources import Generator, generators_of, power_of, price_of_used_power
 from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel, Replacement
-from stackcost.hydrogen.lcoh_inputs import Outline, Project, checked_outline, development_of
+from stackcost.hydrogen.lcoh_inputs import (
+    Outline,
+    Project,
+    checked_outline,
+    design_of,
+    development_of,
+    has_own_rate,
+)
 from stackcost.hydrogen.market import Purchase
 from stackcost.hydrogen.periods import SURPLUS
 from stackcost.hydrogen.plant import cell_parameters
@@ -32,7 +39,7 @@ from stackcost.stack.schema import POLARISATION
 from stackcost.stack.study import Case
 from stackcost.tables.books import Entry
 from stackcost.tables.schema import key
-from stackcost.tables.values import cell_text
+from stackcost.tables.values import Value, cell_text
 from stackcost.units.money import Money
 from stackcost.units.numbers import Number, brief, significant
 from stackcost.units.unit import HOURS_PER_YEAR
@@ -51,6 +58,8 @@ OF_BOUGHT_POWER = (
 OF_THE_DUTY = ("capacity", "stack_life", "end_of_life_loss", "energy_demand", "auxiliary_demand")
 UNPRICED = Purchase(HOURS_PER_YEAR, 0.0, 0.0)  # until the duty is known
 _KEPT_DUTIES = 8
+_USUAL_LOSS = 0.1  # Roeder et al. 2024, table 3
+_LEAST_LOSS = 1e-12  # which stands for none in a written study, where a stop needs one to be set against
 
 
 class Run(NamedTuple):
@@ -254,6 +263,25 @@ class FarmModel(LcohModel, WeatherStudy):
         turns = stacks_in_turn(plant.project_life + 0 * duty.stops, lambda _: lives, outline.cost_at)
         return Run(farm, duty, Project(plant, Fleet(turns, output / setup.capacity), outline.system, start))
 
+    @property
+    def needs_its_design_beside(self) -> bool:
+        """No row can stand for the load curve that a design's polarisation curve gives."""
+        has_curve = self.has_profiles(self.base) and load_curve.follows_polarisation(self.base)
+        return super().needs_its_design_beside or (has_curve and not self.names_its_design)
+
+    def in_place_of_design(self) -> Mapping[str, Value | None]:
+        """The design's loss takes the place of the plant's, so stop_wear is scaled to cost what it did."""
+        rows = dict(super().in_place_of_design())
+        if self.has_profiles(self.base):
+            setup = _setup(self.base, *self._outline(self.base)[:2])
+            if voltage := setup.curve.full_load_voltage:
+                rows["cell_voltage"] = self.from_design(voltage, "V")
+            if setup.plant_loss:
+                loss = max(setup.end_of_life_loss, _LEAST_LOSS)
+                rows["end_of_life_loss"] = self.from_design(100 * loss, "%")
+                rows["stop_wear"] = self.from_design(1e6 * setup.stop_wear * loss / setup.plant_loss, "µV")
+        return rows
+
     @cached_property
     def _duties(self) -> dict[object, Duty]:
         return {}
@@ -327,7 +355,8 @@ def _refuse_arrays(case: Case) -> None:
 def _setup(case: Case, outline: Outline, curve: LoadCurve) -> Setup:
     numbers, place = case.numbers, case.inputs.settings.place_of("stop_wear")
     loss, stop_wear = float(outline.plant.end_of_life_loss), float(numbers["stop_wear"])
-    if stop_wear and not loss:
+    plant_loss = _plant_loss(case) if stop_wear and has_own_rate(design_of(case)) else None
+    if stop_wear and not (loss or plant_loss):
         raise InputError(
             "stop_wear needs end_of_life_loss, the rise at which a stack is replaced; use --set "
             '"end_of_life_loss=10 %", or set stop_wear to 0 µV',
@@ -350,4 +379,16 @@ def _setup(case: Case, outline: Outline, curve: LoadCurve) -> Setup:
         end_of_life_loss=loss,
         stop_wear=stop_wear,
         start_time=float(numbers["start_time"]),
+        plant_loss=plant_loss,
     )
+
+
+def _plant_loss(case: Case) -> float:
+    """The end-of-life loss that a stop is set against, where the design has its own degradation rate."""
+    if loss := float(case.numbers["end_of_life_loss"]):
+        return loss
+    case.log.note(
+        f"The study states no end_of_life_loss, so a stop's wear is set against {100 * _USUAL_LOSS:g} % of "
+        "the cell voltage, as in the built-in plants."
+    )
+    return _USUAL_LOSS

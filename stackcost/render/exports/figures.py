@@ -52,7 +52,9 @@ def origin_of(model: LcohModel) -> str:
 
 
 def basis_of(model: LcohModel) -> str:
-    return f"Real {model.money}; kW is electrical input"
+    books = ", ".join(model.log.price_books)
+    prices = f"; material prices from price book {' '.join(printable(books).split())}" * bool(books)
+    return f"Real {model.money}; kW is electrical input{prices}"
 
 
 def figures_by_year(model: LcohModel) -> list[Figures]:

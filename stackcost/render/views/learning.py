@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -46,11 +47,7 @@ def learning_document(result: Learning) -> Document:
     fits = (("capacity", result.fit, "learning_rate"), ("year", result.yearly_fit, "yearly_decline"))
     for name, fit, words in fits:
         if fit:
-            ends = f"{shown(fit['low'], 'share')} to {shown(fit['high'], 'share')}"
-            answer.append(
-                f"Fitted {words.replace('_', ' ')}: {shown(fit[words], 'share')} "
-                f"({100 * CONFIDENCE:g} % interval {ends}; {len(fit['points'])} points)."
-            )
+            answer.append(_fit_sentences(fit, words))
             sections.append(_fit_section(result, name, fit["points"]))
     if system := result.system:
         cost = shown(result.initial_cost or system.itemised or system.by_share)
@@ -204,6 +201,20 @@ def _curves(result: Learning) -> list[Chart]:
         labels = f"target cost [{money}/kW]", f"buydown [bn {money}]"
         charts.append(LineChart("Buydown against target", *labels, lines, log_y=True))
     return charts
+
+
+def _fit_sentences(fit: Mapping[str, Any], rate: str) -> str:
+    def ends(each: Mapping[str, Any]) -> str:
+        return f"{shown(each['low'], 'share')} to {shown(each['high'], 'share')}"
+
+    text = (
+        f"Fitted {rate.replace('_', ' ')}: {shown(fit[rate], 'share')} "
+        f"({100 * CONFIDENCE:g} % interval {ends(fit)}; {len(fit['points'])} points)."
+    )
+    if later := fit["without_first"]:
+        text += f" Without the first point it is {shown(later[rate], 'share')} ({ends(later)})"
+        text += ", which cannot be told from zero." if later["low"] < 0 < later["high"] else "."
+    return text
 
 
 def _fit_section(result: Learning, against: str, points: list[dict[str, float]]) -> Section:

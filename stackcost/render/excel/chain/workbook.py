@@ -72,6 +72,7 @@ class StudySheet(ParameterSheet):
                 row["meaning"] += ". A value in the sheet Stack takes its place"
             elif design and name == "end_of_life_loss":
                 row["meaning"] += ". A degradation_rate in the sheet Stack takes its place"
+                row["meaning"] += ", except for the share of life that a stop costs" * on_farm
         own = replace(model.base.numbers, inputs=model.inputs)
         super().__init__(own, money_of_rows(model).currency or "", rows)
 

@@ -117,6 +117,7 @@ def weather_of(series: Sequence[Series], priced: Sequence[str], log: Log) -> Wea
     if absent := [name for wanted, name in names.items() if all(key(each.name) != wanted for each in used)]:
         log.warn(f"Sources with no profile are not used: {some(absent)}.")
     synthetic = warn_if_synthetic(used, log)
+    warn_if_short(used[0], "The profiles", log)
     demand, per_hour = next((each for each in series if key(each.name) == "demand"), None), parse_unit("kg/h")
     return Weather(
         tuple(names[key(each.name)] for each in used),

@@ -194,6 +194,11 @@ class Document:
         return [chart for section in self.sections for chart in section.charts]
 
 
+def price_book_sentences(names: str | None) -> list[str]:
+    """One sentence that names a result's price books, or none if it rests on none."""
+    return [f"Material prices are from price book{'s' * (', ' in names)} {names}."] if names else []
+
+
 def shown(value: TableValue, style: Style = "number") -> str:
     """A value rounded for display."""
     if value is None or isinstance(value, str):

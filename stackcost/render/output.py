@@ -14,7 +14,7 @@ import numpy as np
 
 from stackcost.model.result import Result, records_of
 from stackcost.problems import InputError, Place
-from stackcost.render.document import Document
+from stackcost.render.document import Document, price_book_sentences
 from stackcost.render.saving import check_ending, csv_bytes
 from stackcost.stack.result import StackCost, costing_of
 
@@ -41,10 +41,9 @@ _VIEWS = {
 def document_of(result: Result) -> Document:
     module, function = _VIEWS[type(result).__name__]
     document: Document = getattr(import_module(f"stackcost.render.views.{module}"), function)(result)
-    if result.price_book:
-        books = f"price book{'s' * (', ' in result.price_book)} {result.price_book}"
-        document = replace(document, answer=[*document.answer, f"Material prices are from {books}."])
-    return document
+    said = price_book_sentences(result.price_book)
+    caption = " ".join([document.caption, *said]).strip()
+    return replace(document, answer=[*document.answer, *said], caption=caption)
 
 
 def content_of(result: Result, path: Path) -> bytes:
@@ -56,7 +55,9 @@ def content_of(result: Result, path: Path) -> bytes:
     if isinstance(result, StackCost) and ending == ".xlsx":
         from stackcost.render.excel.live.workbook import design_workbook
 
-        return design_workbook(costing_of(result), result.warnings)
+        return design_workbook(
+            costing_of(result), [*price_book_sentences(result.price_book), *result.warnings]
+        )
     if ending == ".xlsx":
         from stackcost.hydrogen.lcoh import HydrogenCost
         from stackcost.render.excel.chain.workbook import can_be_live, chain_workbook

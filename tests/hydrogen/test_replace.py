@@ -140,3 +140,9 @@ def test_surplus_sales_come_off_the_cost(sites):
     overrides = STEADY | {"profiles": "gusty.csv", "storage_max_in": "0 kg/h", "surplus_price": "20 EUR/MWh"}
     first = stackcost.replace(overrides=overrides).periods[0]
     assert (first.breakdown["surplus"], first.lcoh) == pytest.approx((-75 * 0.02, 125 * 0.05 - 1.5 + 2.4))
+
+
+def test_short_profiles_say_their_span(write):
+    write("steady.csv", "onshore\n" + "0.4\n0.7\n" * 24)
+    warnings = stackcost.replace(profiles="steady.csv", overrides={"highest_threshold": "5 %"}).warnings
+    assert "The profiles cover only 48 h (2 days), which stand for the whole year." in warnings

@@ -11,7 +11,7 @@ import numpy as np
 
 from stackcost.hydrogen.cash_flow import Plant
 from stackcost.hydrogen.farm import load_curve
-from stackcost.hydrogen.farm.defaults import defaults_for, tell_defaults
+from stackcost.hydrogen.farm.defaults import defaults_for, tell_defaults, usual_loss
 from stackcost.hydrogen.farm.duty import Duty, LoadCurve, Operation, Setup
 from stackcost.hydrogen.farm.schema import FARM_PARAMETERS, FARM_SOURCES, FARM_STUDY, LOAD_CURVE, OF_THE_FARM
 from stackcost.hydrogen.farm.sources import Generator, generators_of, power_of, price_of_used_power
@@ -58,7 +58,6 @@ OF_BOUGHT_POWER = (
 OF_THE_DUTY = ("capacity", "stack_life", "end_of_life_loss", "energy_demand", "auxiliary_demand")
 UNPRICED = Purchase(HOURS_PER_YEAR, 0.0, 0.0)  # until the duty is known
 _KEPT_DUTIES = 8
-_USUAL_LOSS = 0.1  # Roeder et al. 2024, table 3
 _LEAST_LOSS = 1e-12  # which stands for none in a written study, where a stop needs one to be set against
 
 
@@ -388,7 +387,7 @@ def _plant_loss(case: Case) -> float:
     if loss := float(case.numbers["end_of_life_loss"]):
         return loss
     case.log.note(
-        f"The study states no end_of_life_loss, so a stop's wear is set against {100 * _USUAL_LOSS:g} % of "
+        f"The study states no end_of_life_loss, so a stop's wear is set against {usual_loss()} of "
         "the cell voltage, as in the built-in plants."
     )
-    return _USUAL_LOSS
+    return float(usual_loss().in_model_unit(FARM_PARAMETERS["end_of_life_loss"]))

@@ -11,7 +11,7 @@ from stackcost.hydrogen.finance import EQUITY
 from stackcost.hydrogen.lcoh import HydrogenCost
 from stackcost.model.formulas import reference
 from stackcost.model.result import money_of
-from stackcost.render.document import PALETTE
+from stackcost.render.document import PALETTE, price_book_sentences
 from stackcost.render.excel.book import ExcelBook, Formula, Sheet, address, put, traced
 from stackcost.render.excel.chain.tracing import Chain
 from stackcost.render.excel.charts import axis, styled
@@ -96,10 +96,11 @@ def write_summary(book: ExcelBook, sheet: Sheet, result: HydrogenCost, chain: Ch
             figure(row + offset, *each)
         row += len(figures) + 2
     row += 4
-    for offset, warning in enumerate(result.warnings):
+    remarks = [*price_book_sentences(result.price_book), *result.warnings]
+    for offset, warning in enumerate(remarks):
         book.paragraph(sheet, row + offset, f"When it was written: {warning}", "note", _CHARTS + 1, 125)
     mark_errors(book, sheet, row, 2)
-    sheet.print_area(0, 0, row + len(result.warnings), _CHARTS)
+    sheet.print_area(0, 0, row + len(remarks), _CHARTS)
 
 
 def _owners_chart(book: ExcelBook, sheet: Sheet, row: int, chain: Chain, result: HydrogenCost) -> None:

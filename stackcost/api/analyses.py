@@ -166,7 +166,8 @@ def sweep(
         metric_of(model, metric),
         _workers(jobs, cluster, progress),
     )
-    return delivered(result, output)
+    with collector_paused():
+        return delivered(result, output)
 
 
 @recording_inputs()

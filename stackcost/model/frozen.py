@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import FrozenInstanceError
+from operator import is_
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -44,9 +45,9 @@ class WithMoreFigures:
     """
 
     def having(self, **figures: Any) -> Self:
-        """A copy with these of its further figures."""
-        copy: Self = type(self)(*self)  # type: ignore[misc]
-        vars(copy).update(vars(self), **figures)
+        """A copy with these of its further figures, and with all of its figures read-only."""
+        copy: Self = type(self)(*map(frozen, self))  # type: ignore[call-overload]
+        vars(copy).update(vars(self), **{name: frozen(figure) for name, figure in figures.items()})
         return copy
 
     def _asdict(self) -> dict[str, Any]:
@@ -60,12 +61,16 @@ class WithMoreFigures:
         raise FrozenInstanceError(f"cannot delete field {name!r}")
 
 
+_FROZEN = (FrozenDict, FrozenList, WithMoreFigures)
+
+
 def frozen(value: Any) -> Any:
     """The value with each dict, list and array in it read-only. What is frozen already stays itself."""
-    if type(value) in _PLAIN or isinstance(value, FrozenDict | FrozenList):
+    if type(value) in _PLAIN or isinstance(value, _FROZEN):
         return value
     if isinstance(value, tuple):
-        return _frozen_tuple(value)
+        items = list(map(frozen, value))
+        return value if all(map(is_, items, value)) else tuple.__new__(type(value), items)
     if isinstance(value, dict):
         return FrozenDict((name, frozen(item)) for name, item in value.items())
     if isinstance(value, list):
@@ -74,17 +79,3 @@ def frozen(value: Any) -> Any:
         value = value.view()
         value.flags.writeable = False
     return value
-
-
-def _frozen_tuple(value: Any) -> Any:
-    more = getattr(value, "__dict__", {})
-    more.update({name: frozen(item) for name, item in more.items() if type(item) not in _PLAIN})
-    if _PLAIN.issuperset(map(type, value)):
-        return value
-    items = list(map(frozen, value))
-    if all(new is old for new, old in zip(items, value, strict=True)):
-        return value
-    copy = tuple.__new__(type(value), items)
-    if more:
-        vars(copy).update(more)
-    return copy

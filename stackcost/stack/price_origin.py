@@ -15,6 +15,7 @@ from stackcost.problems import InputError, Kind, Log, some
 from stackcost.stack.bill import Item
 from stackcost.stack.costing import Costing
 from stackcost.stack.design import PriceBook, built_in_price_book, newest_price_book
+from stackcost.stack.materials import purchase_cost
 from stackcost.stack.prices import Material, list_materials, price_of_row
 from stackcost.stack.schema import PRICE_BOOK, PRICES
 from stackcost.tables.builtin import built_in
@@ -68,13 +69,15 @@ def review_price_books(costing: Costing, log: Log) -> None:
 
 def _warn_of_newer(origin: Origin, costing: Costing, log: Log) -> None:
     newest, exchange, changes = newest_price_book(), costing.bill.quiet_exchange, dict[str, float]()
-    for item in origin.items:
-        material = _materials(newest.name).get(key(item.row.text("material")))
-        if material and material.unit == item.unit:
+    for item in {id(each.material): each for each in origin.items}.values():  # one of each material
+        assert item.material is not None
+        newer, bought = _materials(newest.name).get(key(item.material.name)), costing.bill.bought_of
+        if newer and newer.unit == item.unit:
             with suppress(InputError):  # there is no rate for the newer book's money
-                price, _ = material.price(item.purchases, costing.design.case, exchange)
-                change = float(np.mean(item.cost_at(price, item.fee, item.scrap_credit) - item.cost))
-                changes[material.name] = changes.get(material.name, 0.0) + change
+                rise = newer.price(item.purchases, costing.design.case, exchange)[0] - item.price
+                changes[newer.name] = float(
+                    np.mean(purchase_cost(bought[item.material.name], rise, item.fee))
+                )
     sums = costing.sums._replace(listed=costing.sums.listed + sum(changes.values()))
     old, new = (float(np.mean(each.per_stack["total"])) for each in (costing, costing.with_sums(sums, Log())))
     if old and abs(new / old - 1) > _NOTABLE:

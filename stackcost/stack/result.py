@@ -143,7 +143,7 @@ def stack_cost(costing: Costing, log: Log) -> StackCost:
     if np.any(costing.allowance):
         cost, each_kw = costing.allowance, if_known(per_kw, costing.allowance, costing.rating.power)
         basis = weakest(costing.design.inputs.settings["allowance"].basis)
-        parts.append(PartCost(ALLOWANCE, ALLOWANCE, None, 1.0, "pcs", cost, each_kw, basis))
+        parts.append(PartCost(ALLOWANCE, ALLOWANCE, None, 1.0, "pcs", cost, each_kw, basis).having())
     materials = costing.per_stack["materials"]
     shares = {
         basis: share_of(sum((p.cost for p in parts if p.basis == basis), 0.0), materials) for basis in BASES
@@ -192,7 +192,7 @@ def _part(item: Item, costing: Costing) -> PartCost:
         part_number=row.text("part_number") or None,
         parent=tree.parent_name(item.position),
         scrap_credit=item.scrap_credit,
-        own_columns=FrozenDict(row.notes),
+        own_columns=row.notes,
     )
 
 

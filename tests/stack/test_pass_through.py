@@ -1,5 +1,6 @@
 """A changed scrap price is passed through at cost, as a price is."""
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -65,3 +66,19 @@ def test_the_workbook_keeps_the_reference_scrap_price(design, recalculate):
     # Less waste earns less of the rise: 30 kg are bought, and 6 kg are sold.
     better = total("raised.xlsx", overrides={"plate.utilisation": "80 %"})
     assert better == pytest.approx((30 * 20 - 6 * 5) * 3.25 - 6 * 4)
+
+
+def test_a_band_passes_the_scrap_of_a_shared_assembly_through(design_of, design):
+    """A raised scrap price moves each total as much as the materials, in the tornado and in samples."""
+    parts = (
+        "part,parent,material,quantity,mass,utilisation,yield,uncertainty|left,,,1,,,,|right,,,1,,,,|"
+        "clamp,left,,2,,,70 %,40 %|clamp,right,,3,,,90 %,|plate,clamp,alloy,3,8 kg,60 %,,"
+    )
+    tree = design_of(parts, "tree", stack=AT_COST, prices=ALLOY)
+
+    def figures(metric, prices=None):
+        result = stackcost.sensitivity(tree, metric=metric, prices=prices, samples=3)
+        return np.array([result.tornado[0].low, result.tornado[0].high, *result.draws])
+
+    change = figures("materials", "list.csv") - figures("materials")
+    assert figures("total", "list.csv") == pytest.approx(figures("total") + change, rel=1e-12)

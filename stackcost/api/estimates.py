@@ -37,7 +37,7 @@ from stackcost.model.inputs import is_index_value, without_range
 from stackcost.model.model import Progress
 from stackcost.model.overrides import Request
 from stackcost.model.result import money_of
-from stackcost.model.routes import STACK, STUDY, route_of
+from stackcost.model.routes import STACK, STUDY, route_of, study_name
 from stackcost.problems import InputError, Kind, Log, Place
 from stackcost.render.report import Estimate, Findings
 from stackcost.stack.firming import loose_rows
@@ -45,7 +45,7 @@ from stackcost.stack.model import DesignModel
 from stackcost.stack.rating import output_unit
 from stackcost.stack.result import StackCost
 from stackcost.stack.schema import DESIGN_PARAMETERS, PROCESS
-from stackcost.stack.study import study_name, study_of
+from stackcost.stack.study import study_of
 from stackcost.tables.books import Entry
 from stackcost.tables.schema import key
 from stackcost.tables.sources import OpenBook, Source

@@ -17,11 +17,12 @@ from stackcost.learning.model import LearningModel
 from stackcost.learning.schema import HISTORY, TRAJECTORY_PARAMETERS
 from stackcost.model.inputs import without_range
 from stackcost.model.overrides import Request
+from stackcost.model.routes import for_study
 from stackcost.model.study_schema import STUDY_TABLE
 from stackcost.problems import InputError, Log, Place, quoted, suggestion
 from stackcost.stack.model import DesignModel
 from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS
-from stackcost.stack.study import Stack, StudyModel, for_study
+from stackcost.stack.study import Stack, StudyModel
 from stackcost.tables.books import Book, read_books
 from stackcost.tables.builtin import built_in, holds_book
 from stackcost.tables.reading import Reading

@@ -8,9 +8,9 @@ from dataclasses import replace
 from stackcost.api.models import open_study
 from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.model.overrides import Request
+from stackcost.model.routes import for_study
 from stackcost.problems import InputError, Log
 from stackcost.stack.schema import DESIGN
-from stackcost.stack.study import for_study
 from stackcost.stack.technology import technology_key
 from stackcost.tables.books import read_books
 from stackcost.tables.schema import key

@@ -7,9 +7,12 @@ Where both have it, it belongs to the book that the command is about.
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from stackcost.model.inputs import without_range
+from stackcost.model.model import Changes
+from stackcost.model.overrides import Request
 from stackcost.problems import quoted
 from stackcost.tables.schema import key
 
@@ -41,6 +44,22 @@ def route_of(name: str, own: str, has: Callable[[str, str], bool]) -> Route:
     if has(own, plain):
         return Route(own, name)
     return named_book(name) or Route(_OTHER[own] if has(_OTHER[own], plain) else own, name)
+
+
+def study_name(name: str) -> str:
+    """A typed name without the ``study.`` that says whose it is."""
+    route = named_book(name)
+    return route.name if route and route.book == STUDY else name
+
+
+def changes_for_study(changes: Changes) -> Changes:
+    """The changes with each ``study.NAME`` as the study has it."""
+    return {study_name(name): value for name, value in changes.items()}
+
+
+def for_study(request: Request) -> Request:
+    """The request with each ``study.NAME`` as the study has it."""
+    return replace(request, overrides=tuple(replace(e, name=study_name(e.name)) for e in request.overrides))
 
 
 def shared_name_warning(route: Route, design: str, study: str) -> str:

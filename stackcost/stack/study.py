@@ -28,7 +28,15 @@ from stackcost.model.model import Certain, Changes, Model, Numbers
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.plausible import warn_of_slips
 from stackcost.model.result import Result
-from stackcost.model.routes import STACK, STUDY, Route, named_book, route_of, shared_name_warning
+from stackcost.model.routes import (
+    STACK,
+    STUDY,
+    Route,
+    changes_for_study,
+    route_of,
+    shared_name_warning,
+    study_name,
+)
 from stackcost.problems import NOWHERE, InputError, Kind, Log, Place, quoted
 from stackcost.stack.costing import Costing
 from stackcost.stack.design import assemble, with_prices_read
@@ -86,21 +94,6 @@ class StudyResult(Result):
 def study_of(result: StudyResult) -> StudyModel:
     """The study behind a result."""
     return result._model
-
-
-def study_name(name: str) -> str:
-    """A typed name without the ``study.`` that says whose it is."""
-    route = named_book(name)
-    return route.name if route and route.book == STUDY else name
-
-
-def _routed(changes: Changes) -> Changes:
-    return {study_name(name): value for name, value in changes.items()}
-
-
-def for_study(request: Request) -> Request:
-    """The request with each ``study.NAME`` as the study has it."""
-    return replace(request, overrides=tuple(replace(e, name=study_name(e.name)) for e in request.overrides))
 
 
 def _case(numbers: Numbers, costing: Costing | None, log: Log) -> Case:
@@ -226,10 +219,10 @@ class StudyModel(Model):
                 self.log.warn(shared_name_warning(route, self.design.name, self.name), kind=Kind.SHARED_NAME)
 
     def variant(self, changes: Changes) -> Self:
-        return super().variant(_routed(changes))
+        return super().variant(changes_for_study(changes))
 
     def evaluate(self, changes: Changes) -> Mapping[str, Number]:
-        changes = _routed(changes)
+        changes = changes_for_study(changes)
         if any(key(name) in self.shaping for name in changes):
             other = self.variant(changes)
             metrics = other.evaluate({})
@@ -276,7 +269,7 @@ class StudyModel(Model):
     def case(self, changes: Changes) -> Case:
         if not changes:
             return self.base
-        changes = _routed(changes)
+        changes = changes_for_study(changes)
         routes = {name: self._design_name(name) for name in changes}
         log = Log(warnings=self.log.warnings)
         own = entries_from({name: value for name, value in changes.items() if routes[name] is None}, "--vary")

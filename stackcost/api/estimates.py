@@ -37,7 +37,7 @@ from stackcost.model.inputs import is_index_value, without_range
 from stackcost.model.model import Progress
 from stackcost.model.overrides import Request
 from stackcost.model.result import money_of
-from stackcost.model.routes import STACK, STUDY, route_of, study_name
+from stackcost.model.routes import STACK, STUDY, name_in_study, route_of, study_name
 from stackcost.problems import InputError, Kind, Log, Place
 from stackcost.render.report import Estimate, Findings
 from stackcost.stack.firming import loose_rows
@@ -274,7 +274,7 @@ def _commands(
     ):
         if result is None:
             continue
-        chained = {f"{STACK}.{name}": _with_its_year(model, name, value) for name, value in own.items()}
+        chained = {name_in_study(name): _with_its_year(model, name, value) for name, value in own.items()}
         chained |= {entry.typed: typed[entry.typed] for entry in studies.overrides[kind]}
         study = [studies.books[kind].source] if kind in studies.books else []
         beside = {"stack": design, "profiles": studies.profiles if result is lcoh else None}

@@ -11,6 +11,7 @@ from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.learning.model import LearningModel
 from stackcost.learning.result import Learning
 from stackcost.model.overrides import Request
+from stackcost.model.routes import name_in_study
 from stackcost.problems import InputError
 from stackcost.stack.model import DesignModel
 from stackcost.stack.study import StudyModel
@@ -46,7 +47,7 @@ def built_in_study(name: str) -> Source:
 
 def request_with(design: DesignModel, own: Sequence[Entry] = ()) -> Request:
     """For a study with the design in it, in the design's money. ``own`` are the overrides of the study."""
-    overrides = [replace(entry, name=f"stack.{entry.name}") for entry in design.request.overrides]
+    overrides = [replace(entry, name=name_in_study(entry.name)) for entry in design.request.overrides]
     return replace(
         design.request,
         overrides=(*overrides, *own),

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from stackcost.model.inputs import without_range
+from stackcost.model.inputs import is_index_value, without_range
 from stackcost.model.model import Changes
 from stackcost.model.overrides import Request
 from stackcost.problems import quoted
@@ -50,6 +50,11 @@ def study_name(name: str) -> str:
     """A typed name without the ``study.`` that says whose it is."""
     route = named_book(name)
     return route.name if route and route.book == STUDY else name
+
+
+def name_in_study(name: str) -> str:
+    """A design's name as a study with that design takes it. An index value or a rate is for both."""
+    return name if is_index_value(name) else f"{STACK}.{name}"
 
 
 def changes_for_study(changes: Changes) -> Changes:

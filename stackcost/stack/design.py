@@ -142,7 +142,7 @@ def _is_price(entry: Entry) -> bool:
 
 def _changes_scrap_price(entry: Entry, rows: Iterable[Row]) -> bool:
     """Whether it sets the scrap price of a material that has one in these rows."""
-    material, _, column = key(entry.name).rpartition(".")
+    material, _, column = key(entry.name).removeprefix(f"{PRICES.name}.").rpartition(".")
     return column == key("scrap_price") and any(
         "scrap_price" in row and key(row.text("material")) == material for row in rows
     )

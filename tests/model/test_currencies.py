@@ -246,3 +246,10 @@ def test_prices_with_no_currency_name_the_one_taken(write, header):
     write("prices.csv", f"{header}\n" + "40\n90\n" * 4380)
     result = stackcost.lcoh("default", overrides={"price_series": "prices.csv"}, currency="AUD")
     assert "so its prices are read as EUR/MWh" in " ".join(result.warnings)
+
+
+def test_a_rate_that_is_set_for_a_report_wins_over_the_studys_own(write):
+    write("plant.csv", "parameter,value\nbased_on,default\nUSD_per_EUR.2025,1.05\n")
+    options = {"study": "plant.csv", "currency": "USD", "overrides": {"USD_per_EUR.2025": 1.2}}
+    dollars = stackcost.report("pem-2025", output="r.html", **options).estimate["lcoh"]
+    assert dollars == pytest.approx(1.2 * stackcost.lcoh("default", stack="pem-2025").lcoh)

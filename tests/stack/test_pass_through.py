@@ -31,7 +31,8 @@ def test_every_way_to_raise_a_scrap_price_passes_it_through(design, write):
     raised = {"alloy.scrap_price": "9 EUR/kg"}
     found = [total(design, prices="list.csv"), total(design, overrides=raised), total("by-row.csv")]
     found += [total("by-table"), stackcost.sweep(design, raised).rows[0]["total"]]
-    assert (total(design), found) == (pytest.approx(2340), pytest.approx([RAISED] * 5))
+    found += [total(design, overrides={"prices.alloy.scrap_price": "9 EUR/kg"})]
+    assert (total(design), found) == (pytest.approx(2340), pytest.approx([RAISED] * 6))
 
 
 def test_a_price_and_its_scrap_price_change_together(design, write):

@@ -13,6 +13,7 @@ import numpy as np
 from stackcost.files.paths import split_paths
 from stackcost.model.model import Changes
 from stackcost.model.overrides import Request
+from stackcost.model.routes import study_name
 from stackcost.problems import InputError, Kind, Log, Place, some
 from stackcost.series import read_profiles
 from stackcost.series.reading import Series
@@ -65,7 +66,7 @@ class WeatherStudy(StudyModel):
                 self.series(case)
 
     def _with_changes(self, request: Request, changes: Changes) -> Self:
-        is_other = any(key(name) == "profiles" for name in changes)
+        is_other = any(key(study_name(name)) == "profiles" for name in changes)
         return super()._with_changes(replace(request, profiles=()) if is_other else request, changes)
 
     def _with_stack(self, request: Request, log: Log, stack: Stack | None) -> Self:

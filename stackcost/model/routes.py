@@ -11,7 +11,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stackcost.model.inputs import is_index_value, without_range
-from stackcost.model.model import Changes
 from stackcost.model.overrides import Request
 from stackcost.problems import quoted
 from stackcost.tables.schema import key
@@ -55,11 +54,6 @@ def study_name(name: str) -> str:
 def name_in_study(name: str) -> str:
     """A design's name as a study with that design takes it. An index value or a rate is for both."""
     return name if is_index_value(name) else f"{STACK}.{name}"
-
-
-def changes_for_study(changes: Changes) -> Changes:
-    """The changes with each ``study.NAME`` as the study has it."""
-    return {study_name(name): value for name, value in changes.items()}
 
 
 def for_study(request: Request) -> Request:

@@ -32,7 +32,7 @@ from stackcost.model.routes import (
     STACK,
     STUDY,
     Route,
-    changes_for_study,
+    for_study,
     route_of,
     shared_name_warning,
     study_name,
@@ -218,12 +218,8 @@ class StudyModel(Model):
                 route = Route(STUDY if theirs is None else STACK, typed)
                 self.log.warn(shared_name_warning(route, self.design.name, self.name), kind=Kind.SHARED_NAME)
 
-    def variant(self, changes: Changes) -> Self:
-        return super().variant(changes_for_study(changes))
-
     def evaluate(self, changes: Changes) -> Mapping[str, Number]:
-        changes = changes_for_study(changes)
-        if any(key(name) in self.shaping for name in changes):
+        if any(key(study_name(name)) in self.shaping for name in changes):
             other = self.variant(changes)
             metrics = other.evaluate({})
             self.log.warnings.update(other.log.warnings)
@@ -231,7 +227,7 @@ class StudyModel(Model):
         return self.compute(self.case(changes))
 
     def _with_changes(self, request: Request, changes: Changes) -> Self:
-        is_other = any(key(name) == "stack" for name in changes)
+        request, is_other = for_study(request), any(key(study_name(name)) == "stack" for name in changes)
         return self._with_stack(request, Log(), None) if is_other else self.with_request(request, Log())
 
     def cost_factors(self) -> list[Parameter]:
@@ -269,7 +265,7 @@ class StudyModel(Model):
     def case(self, changes: Changes) -> Case:
         if not changes:
             return self.base
-        changes = changes_for_study(changes)
+        changes = {study_name(name): value for name, value in changes.items()}
         routes = {name: self._design_name(name) for name in changes}
         log = Log(warnings=self.log.warnings)
         own = entries_from({name: value for name, value in changes.items() if routes[name] is None}, "--vary")

@@ -109,3 +109,10 @@ def test_a_name_for_a_book_that_lacks_it_is_refused(folder):
     ):
         with pytest.raises(InputError, match=r'has no parameter "cells"; .* write "stack.cells"'):
             run(overrides={"study.cells": 100})
+
+
+@pytest.mark.parametrize(("name", "warnings"), [("study.discount_rate", 0), ("discount_rate", 1)])
+def test_a_name_keeps_its_book_while_the_design_is_varied_too(name, warnings):
+    swept = stackcost.sweep("default", {"study.stack": "pem-2025", name: "9 %"})
+    single = stackcost.lcoh("default", stack="pem-2025", overrides={"study.discount_rate": "9 %"})
+    assert (swept.rows[0]["lcoh"], len(shared(swept))) == (pytest.approx(single.lcoh), warnings)

@@ -164,7 +164,7 @@ def new(
 
 def _note_price_book(model: DesignModel) -> None:
     """The workbook holds a whole price book, whether its parts use it yet or not."""
-    for origin in list(origins(model.base))[:1]:
+    if origin := next(origins(model.base), None):
         model.log.price_books[origin.book.name] = None
         if origin.is_outdated:
             model.log.note(

@@ -23,6 +23,7 @@ _MOST_OFF = 0.2  # of a supplied exchange rate, from the built-in one
 
 @cache
 def _built_in() -> Indices:
+    """These are plain numbers, and `read_table` would add some 30 ms to every command for their 600 cells."""
     indices: dict[str, dict[int, float]] = {}
     for file in _FILES:
         text = (DATA / "prices" / "reference" / f"{file}.csv").read_text("utf-8")

@@ -35,13 +35,14 @@ def certain_in(costing: Costing, spreads: Mapping[str, Spread], varied: Sequence
 
     Unlisted hardware is a share of the rest, so it has a range as far as the rest has.
     """
-    costs = [(item.row.text("part"), cost) for item, cost in without_range(costing, spreads, varied)]
+    factors = _to_nothing(costing, spreads, varied)
+    costs = [(item.row.text("part"), cost) for item, cost in _costs_with(factors, costing)]
     whole = costing.per_stack["materials"] if "allowance" in varied else costing.sums.listed
     parts = [(part, share) for part, cost in costs if (share := float(share_of(cost, whole))) > 0]
     # Labour and manufacturing have a range through their steps, or through the materials that they follow.
     if costing.design.inputs.text("pass_through") == "yes":
-        varied = [name for name in varied if not key(name).endswith(".price")]
-    rest = with_factors(costing, _to_nothing(costing, spreads, varied), Log()).per_stack
+        factors = _to_nothing(costing, spreads, (n for n in varied if not key(n).endswith(".price")))
+    rest = with_factors(costing, factors, Log()).per_stack
     certain = sum(cost for _, cost in costs) + sum(
         rest[line] for line, names in _RANGED_BY.items() if names.isdisjoint(varied)
     )
@@ -53,7 +54,10 @@ def without_range(
     costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]
 ) -> Iterator[tuple[Item, Number]]:
     """Each part, with as much of its cost per stack as none of the varied parameters gives a range."""
-    factors = _to_nothing(costing, spreads, varied)
+    return _costs_with(_to_nothing(costing, spreads, varied), costing)
+
+
+def _costs_with(factors: Factors, costing: Costing) -> Iterator[tuple[Item, Number]]:
     return ((item, factors.cost(item.position, item.cost, item.unsold)) for item in costing.items)
 
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from stackcost.problems import InputError, Log
@@ -70,11 +69,6 @@ class Exchange:
                 factor *= self._level(name, self.to.year) / self._level(name, money.year)
             self._factors[money, index] = factor
         return self._factors[money, index]
-
-    @cached_property
-    def of_written_book(self) -> Exchange:
-        """How a book that is written in the results' money converts its sums, when it is read again."""
-        return replace(self, book_currency=self.to.currency, log=Log())
 
     def reads_back(self, money: Money) -> bool:
         """Whether a sum keeps its worth if it is written, as it stands, into a book in the results' money."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from stackcost.files.grid import column_letters
-from stackcost.problems import InputError
+from stackcost.problems import InputError, Log
 from stackcost.render.excel.book import ExcelBook, put, sheet_prefix
 from stackcost.stack.process import rate_unit
 from stackcost.stack.schema import PARTS, PROCESS
@@ -125,8 +125,11 @@ def _parameter(
 
 
 def _money_factors(priced: Sequence[Mapping[str, Any]], exchange: Exchange) -> list[tuple[str, float]]:
-    """Every currency and year that the tables cover. An empty year is the book's own."""
-    quiet, own = exchange.of_written_book, exchange.to
+    """Every currency and year that the tables cover. An empty year is the book's own.
+
+    The written book is in the results' currency, and so moves its prices between years in that one.
+    """
+    quiet, own = replace(exchange, book_currency=exchange.to.currency, log=Log()), exchange.to
     currencies = [PIVOT, *(name.partition("_")[0] for name in exchange.indices if "_per_" in name)]
     years = set(exchange.indices[f"USD_per_{PIVOT}"]) | {cells.get("price_year") for cells in priced}
     factors = []

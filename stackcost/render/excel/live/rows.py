@@ -70,7 +70,8 @@ class InputCells:
 
     def price(self, row: Row, field: Field, per: str, reference: Number | None) -> Cells:
         """A price in a plain currency per ``per``. ``reference`` is in the model's unit."""
-        money, factor, price = row["price"].unit.money, 1.0, row["price"]
+        price = row["price"]
+        money, factor = price.unit.money, 1.0
         if not (all(money) and self._money.year and self._exchange.reads_back(money)):
             money, factor = self._money, self._exchange.factor(money)
         unit = parse_unit(f"{money}/{per}")

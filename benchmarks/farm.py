@@ -13,7 +13,7 @@ from measure import medians, show
 import stackcost
 from stackcost.hydrogen.farm.duty import Duty
 from stackcost.hydrogen.farm.sources import power_of
-from stackcost.stack.study import study_of
+from stackcost.study.model import study_of
 
 ROOT = Path(__file__).resolve().parent.parent
 sys.path.insert(0, str(ROOT / "tests" / "hydrogen"))

@@ -11,16 +11,16 @@ from stackcost.analysis.cases import Workers, metric_of
 from stackcost.analysis.goal import Target, seek
 from stackcost.analysis.sensitivity import Sensitivity, analyse
 from stackcost.analysis.sweep import Sweep, run_sweep
+from stackcost.analysis.unused import warn_of_descriptions
 from stackcost.api.models import open_model, own_study
 from stackcost.api.options import Options, Output, Profiles, decimal_mark, delivered, request_of
-from stackcost.api.unused import warn_of_descriptions
 from stackcost.files.opened import recording_inputs
 from stackcost.model.model import Model, Progress, no_progress
 from stackcost.problems import InputError, Log, Place, quoted
-from stackcost.stack.model import DesignModel
-from stackcost.stack.outside import outside_figures
-from stackcost.stack.study import StudyModel
-from stackcost.stack.top_down import KINDS
+from stackcost.stack.costing.breakdown import KINDS
+from stackcost.stack.costing.model import DesignModel
+from stackcost.stack.costing.outside import outside_figures
+from stackcost.study.model import StudyModel
 from stackcost.tables.books import collector_paused
 from stackcost.tables.schema import CORRELATIONS, key
 from stackcost.tables.sources import Source

@@ -18,9 +18,9 @@ from stackcost.model.result import context
 from stackcost.problems import InputError, Log, Place
 from stackcost.render.listings import Catalogue, Setting, Written
 from stackcost.render.output import content_of
+from stackcost.stack.costing.model import DesignModel
+from stackcost.stack.costing.price_origin import origins
 from stackcost.stack.design import price_book
-from stackcost.stack.model import DesignModel
-from stackcost.stack.price_origin import origins
 from stackcost.stack.schema import DESIGN, PARTS, PRICE_BOOK, PRICES
 from stackcost.tables.books import read_book
 from stackcost.tables.builtin import built_in, is_built_in
@@ -126,9 +126,9 @@ def new(
     >>> print(stackcost.new("my-stack.xlsx", "pem-2025", overrides={"cells": 120}).file)
     my-stack.xlsx
     """
-    from stackcost.render.excel.left_behind import warn_of_left_behind
-    from stackcost.render.excel.live.workbook import design_workbook
-    from stackcost.render.excel.study import study_workbook
+    from stackcost.workbook.design.workbook import design_workbook
+    from stackcost.workbook.left_behind import warn_of_left_behind
+    from stackcost.workbook.study import study_workbook
 
     path, request = Path(file), request_of(options, file, (".xlsx",))
     if os.path.exists(path) and not force:

@@ -20,9 +20,9 @@ from stackcost.model.overrides import Request
 from stackcost.model.routes import for_study
 from stackcost.model.study_schema import STUDY_TABLE
 from stackcost.problems import InputError, Log, Place, quoted, suggestion
-from stackcost.stack.model import DesignModel
+from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS
-from stackcost.stack.study import Stack, StudyModel
+from stackcost.study.model import Stack, StudyModel
 from stackcost.tables.books import Book, read_books
 from stackcost.tables.builtin import built_in, holds_book
 from stackcost.tables.reading import Reading

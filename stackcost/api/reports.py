@@ -14,15 +14,6 @@ from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
 from stackcost.analysis.sweep import run_sweep
-from stackcost.api.estimates import Call, Studies, estimate_of
-from stackcost.api.findings import (
-    A_FITTING_DESIGN,
-    A_POWER,
-    Gaps,
-    along_the_papers_curve,
-    built_in_study,
-    with_design,
-)
 from stackcost.api.options import Options, Output, Profiles, delivered, request_of
 from stackcost.api.plants import plant_for
 from stackcost.api.stacks import listed, read_designs
@@ -32,12 +23,21 @@ from stackcost.model.model import Progress, no_progress
 from stackcost.model.overrides import entries_from
 from stackcost.model.result import context
 from stackcost.problems import InputError, Kind, Log
-from stackcost.render.report import Contents, Estimate, Findings, Report, report_on
-from stackcost.stack.bridge import bridge
+from stackcost.report.estimate import Call, Studies, estimate_of
+from stackcost.report.findings import (
+    A_FITTING_DESIGN,
+    A_POWER,
+    Gaps,
+    along_the_papers_curve,
+    built_in_study,
+    with_design,
+)
+from stackcost.report.result import Contents, Estimate, Findings, Report, report_on
+from stackcost.stack.bill.masses import world_supply
+from stackcost.stack.costing.comparison import bridge
+from stackcost.stack.costing.model import DesignModel
+from stackcost.stack.costing.result import StackCost, costing_of, stack_cost
 from stackcost.stack.design import newest_price_book
-from stackcost.stack.masses import world_supply
-from stackcost.stack.model import DesignModel
-from stackcost.stack.result import StackCost, costing_of, stack_cost
 from stackcost.stack.schema import CASES, DESIGN, PROCESS
 from stackcost.tables.builtin import find_book, is_built_in
 from stackcost.tables.schema import key

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Unpack
 
+from stackcost.analysis.unused import checked_result
 from stackcost.api.options import Options, Output, delivered, request_of
-from stackcost.api.unused import checked_result
 from stackcost.files.opened import recording_inputs
+from stackcost.importing.account import BillReading
 from stackcost.model.overrides import Request
 from stackcost.model.result import context
 from stackcost.problems import InputError, Log
-from stackcost.stack.bridge import Comparison, bridge, check_comparable
-from stackcost.stack.foreign.account import BillReading
-from stackcost.stack.model import DesignModel
-from stackcost.stack.result import StackCost, costing_of, stack_cost
-from stackcost.stack.revisions import changes
+from stackcost.stack.costing.comparison import Comparison, bridge, check_comparable
+from stackcost.stack.costing.model import DesignModel
+from stackcost.stack.costing.result import StackCost, costing_of, stack_cost
+from stackcost.stack.costing.revisions import changes
 from stackcost.tables.books import collector_paused
 from stackcost.tables.sources import Source
 

@@ -7,10 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Unpack
 
+from stackcost.analysis.unused import checked_result
 from stackcost.api.models import open_study, own_study
 from stackcost.api.options import Options, Output, Profiles, delivered, request_of, saved
 from stackcost.api.plants import open_plant
-from stackcost.api.unused import checked_result
 from stackcost.files.opened import recording_inputs
 from stackcost.hydrogen.farm.model import FarmModel
 from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel

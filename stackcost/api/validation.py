@@ -33,8 +33,8 @@ from stackcost.render.listings import (
     Check,
     Validation,
 )
-from stackcost.stack.result import costing_of
-from stackcost.stack.study import study_of
+from stackcost.stack.costing.result import costing_of
+from stackcost.study.model import study_of
 from stackcost.tables.books import read_table
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import ANY, YES_NO, Field, Table, by_name, number

@@ -16,10 +16,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from stackcost.importing.account import BillReading
     from stackcost.model.model import Progress
     from stackcost.model.result import Result
     from stackcost.render.document import Document
-    from stackcost.stack.foreign.account import BillReading
 
 _PATIENCE = 2.0  # seconds before progress is shown
 _PLAIN = {"µ": "u", "×": "x", "€": "EUR", "°": "deg ", "−": "-", "→": "->", "ß": "ss"}

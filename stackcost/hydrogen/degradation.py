@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stackcost.hydrogen.supply.problem import Floats
-from stackcost.stack.cell import KWH_PER_KG_PER_VOLT
+from stackcost.stack.cell.electrochemistry import KWH_PER_KG_PER_VOLT
 from stackcost.units.numbers import Number
 from stackcost.units.unit import HOURS_PER_YEAR
 

@@ -36,9 +36,9 @@ from stackcost.model.plausible import warn_if_implausible
 from stackcost.model.result import context
 from stackcost.problems import InputError, Kind, Log
 from stackcost.series import read_prices
-from stackcost.stack import cell
-from stackcost.stack.study import Case, StudyResult, study_of
+from stackcost.stack.cell import electrochemistry
 from stackcost.stack.technology import technology_key
+from stackcost.study.model import Case, StudyResult, study_of
 from stackcost.tables.schema import Table
 from stackcost.tables.values import Value
 from stackcost.units.money import Money
@@ -214,8 +214,10 @@ class LcohModel(TrajectoryStudy):
             system_cost_per_kw=system.cost,
             stack_cost_per_kw=system.stack,
             stack_share=system.stack_share,
-            system_efficiency=cell.efficiencies(system.energy_demand),
-            stack_efficiency=None if voltage is None else cell.efficiencies(cell.energy_demand(voltage)),
+            system_efficiency=electrochemistry.efficiencies(system.energy_demand),
+            stack_efficiency=None
+            if voltage is None
+            else electrochemistry.efficiencies(electrochemistry.energy_demand(voltage)),
             capacity_kw=capacity,
             full_load_hours=plant.full_load_hours,
             electricity_price=plant.running_price,

@@ -33,9 +33,9 @@ from stackcost.model.lines import Line
 from stackcost.model.model import Figures
 from stackcost.model.years import Keep, unnamed
 from stackcost.problems import InputError, Log, Place
-from stackcost.stack.masses import recovered_values
-from stackcost.stack.study import Case
-from stackcost.stack.top_down import per_kw
+from stackcost.stack.bill.masses import recovered_values
+from stackcost.stack.costing.breakdown import per_kw
+from stackcost.study.model import Case
 from stackcost.units.numbers import Number
 
 # By a parameter, those that it needs unless it is zero.

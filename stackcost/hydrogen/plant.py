@@ -12,10 +12,10 @@ from stackcost.model.formulas import first_known, if_known
 from stackcost.model.lines import Line
 from stackcost.model.model import Figures
 from stackcost.problems import InputError, Place
-from stackcost.stack import cell
-from stackcost.stack.rating import uses_polarisation
+from stackcost.stack.cell import electrochemistry
+from stackcost.stack.cell.rating import uses_polarisation
 from stackcost.stack.schema import POLARISATION
-from stackcost.stack.study import Case, StudyModel
+from stackcost.study.model import Case, StudyModel
 from stackcost.tables.values import Value
 from stackcost.units.numbers import Number
 
@@ -68,7 +68,7 @@ def stack_figures(case: Case) -> StackFigures:
 
 def stack_power_share(numbers: Figures, voltage: Number | None) -> tuple[Number | None, Number]:
     """The plant's kWh/kg if it follows the design's voltage, and the stack's share of the plant's power."""
-    own = if_known(cell.energy_demand, voltage)
+    own = if_known(electrochemistry.energy_demand, voltage)
     demand = if_known(add, own, numbers.get("auxiliary_demand"))
     return demand, first_known(if_known(truediv, own, demand), 1.0)
 
@@ -114,9 +114,9 @@ def review_system(case: Case, has_load_curve: bool = False) -> None:
 
 def warn_of_missing_heat(case: Case, system: System) -> None:
     heat = case.numbers["heat_demand"] if "heat_demand" in case.inputs else 0.0
-    if np.any(system.energy_demand + heat < round(cell.HIGHER_HEATING_VALUE, 2)):
+    if np.any(system.energy_demand + heat < round(electrochemistry.HIGHER_HEATING_VALUE, 2)):
         case.log.warn(
-            f"The energy demand is under {cell.HIGHER_HEATING_VALUE:.2f} kWh/kg, the higher heating value: "
+            f"The energy demand is under {electrochemistry.HIGHER_HEATING_VALUE:.2f} kWh/kg, the higher heating value: "
             "heat is missing. Give heat_demand and heat_price."
         )
 
@@ -131,7 +131,9 @@ def system_rows(model: StudyModel, system: System) -> dict[str, Value | None]:
 
 def water_cost(numbers: Figures) -> Number:
     """Money per kg of hydrogen. Roeder et al. 2024, equation 14."""
-    use = first_known(numbers.get("water_use"), cell.WATER_MOLAR_MASS / cell.HYDROGEN_MOLAR_MASS)
+    use = first_known(
+        numbers.get("water_use"), electrochemistry.WATER_MOLAR_MASS / electrochemistry.HYDROGEN_MOLAR_MASS
+    )
     cost: Number = use / _KG_PER_M3 * first_known(numbers.get("water_price"), 0.0)
     return cost
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stackcost.stack.cell import LOWER_HEATING_VALUE
+from stackcost.stack.cell.electrochemistry import LOWER_HEATING_VALUE
 from stackcost.units.numbers import Number
 
 KW_PER_GW = 1e6

@@ -11,7 +11,7 @@ from stackcost.learning.experience import KW_PER_GW, Experience
 from stackcost.learning.fit import Fit
 from stackcost.learning.system import Observed, SystemCost
 from stackcost.model.lines import Line
-from stackcost.stack.study import StudyResult
+from stackcost.study.model import StudyResult
 from stackcost.units.numbers import Number
 
 _IN_BILLIONS = ("bn money", 1e-9)

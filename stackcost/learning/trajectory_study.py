@@ -10,7 +10,7 @@ from stackcost.learning.schema import TRAJECTORY, TRAJECTORY_FILE
 from stackcost.learning.trajectory import COLUMNS, Curve, Trajectory
 from stackcost.model.inputs import book_moneys
 from stackcost.problems import InputError, quoted
-from stackcost.stack.study import Case, StudyModel
+from stackcost.study.model import Case, StudyModel
 from stackcost.tables.books import Entry, read_books
 from stackcost.tables.schema import Table, key
 from stackcost.tables.values import Row, Value

@@ -16,7 +16,7 @@ from stackcost.model.result import Result, records_of
 from stackcost.problems import InputError, Place
 from stackcost.render.document import Document, price_book_sentences
 from stackcost.render.saving import check_ending, csv_bytes
-from stackcost.stack.result import StackCost, costing_of
+from stackcost.stack.costing.result import StackCost, costing_of
 
 ENDINGS = (".xlsx", ".csv", ".png", ".svg", ".html")
 
@@ -53,14 +53,14 @@ def content_of(result: Result, path: Path) -> bytes:
             "a file holds one case; give each override a single value, or use to_frame()", Place(str(path))
         )
     if isinstance(result, StackCost) and ending == ".xlsx":
-        from stackcost.render.excel.live.workbook import design_workbook
+        from stackcost.workbook.design.workbook import design_workbook
 
         return design_workbook(
             costing_of(result), [*price_book_sentences(result.price_book), *result.warnings]
         )
     if ending == ".xlsx":
         from stackcost.hydrogen.lcoh import HydrogenCost
-        from stackcost.render.excel.chain.workbook import can_be_live, chain_workbook
+        from stackcost.workbook.chain.workbook import can_be_live, chain_workbook
 
         if isinstance(result, HydrogenCost) and can_be_live(result):
             return chain_workbook(result, path.parent)
@@ -88,8 +88,8 @@ def _has_cases(record: Any) -> bool:
 def _workbook(result: Result, document: Document, folder: Path) -> bytes:
     from stackcost.render.excel.book import ExcelBook
     from stackcost.render.excel.sections import write_document
-    from stackcost.render.excel.study import write_inputs
-    from stackcost.stack.study import StudyResult
+    from stackcost.study.model import StudyResult
+    from stackcost.workbook.study import write_inputs
 
     book = ExcelBook(document.title)
     charts = write_document(book, document)

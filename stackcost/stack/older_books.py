@@ -9,10 +9,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from stackcost.problems import NOWHERE, Log, quoted
-from stackcost.stack.prices import Material, priced_in
-from stackcost.stack.rating import Rating
+from stackcost.stack.bill.prices import Material, priced_in
+from stackcost.stack.bill.shapes import DIMENSIONS
+from stackcost.stack.cell.rating import Rating
 from stackcost.stack.schema import PARTS, PRICES
-from stackcost.stack.shapes import DIMENSIONS
 from stackcost.tables.books import Book, Entry
 from stackcost.tables.schema import key
 from stackcost.tables.values import Row, Value

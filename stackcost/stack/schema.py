@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from stackcost.importing.headers import with_aliases
+from stackcost.importing.reader import FOREIGN_COLUMNS, BillReader
 from stackcost.model.study_schema import DEGRADATION_RATE, HEAT_DEMAND, STACK_LIFE
-from stackcost.stack.foreign.headers import with_aliases
-from stackcost.stack.foreign.reader import FOREIGN_COLUMNS, BillReader
 from stackcost.tables.schema import (
     AMOUNT,
     BASIS,

@@ -11,7 +11,7 @@ from plain_loop import plain_loop
 import stackcost
 from stackcost import InputError
 from stackcost.hydrogen.farm import duty
-from stackcost.stack.study import study_of
+from stackcost.study.model import study_of
 
 CASE = Path(__file__).parents[2] / "studies" / "reference" / "farm-case"
 WIND = {"onshore.capacity": "100 MW", "onshore.price": "60 EUR/MWh"}

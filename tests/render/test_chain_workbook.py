@@ -9,7 +9,7 @@ import stackcost
 from stackcost.api.models import open_model
 from stackcost.model.overrides import Request
 from stackcost.problems import Log
-from stackcost.stack.model import DesignModel
+from stackcost.stack.costing.model import DesignModel
 from stackcost.tables.builtin import DATA
 
 FINANCE = {

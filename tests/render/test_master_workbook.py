@@ -277,7 +277,7 @@ def test_no_column_follows_from_itself(written):
 
 
 def test_a_long_bill_stores_each_formula_once_and_still_recalculates(write, recalculate, monkeypatch):
-    monkeypatch.setattr("stackcost.render.excel.formula_sheets._SHARED_FROM", 50)
+    monkeypatch.setattr("stackcost.workbook.formula_sheets._SHARED_FROM", 50)
     rows = "".join(f"box {n},,3,\nlid {n},box {n},2,{n + 1} EUR\n" for n in range(30))
     stackcost.cost(write("long.csv", "part,parent,quantity,price\n" + rows), output="long.xlsx")
     assert b't="shared"' in zipfile.ZipFile("long.xlsx").read("xl/worksheets/sheet3.xml")

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import stackcost
-from stackcost.stack.top_down import KINDS
+from stackcost.stack.costing.breakdown import KINDS
 
 ODD_BILL = """\
 part,component,material,per,quantity,unit,area,thickness,loading,yield,price,low,high,supplier

@@ -16,7 +16,7 @@ from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.hydrogen.lcoh_inputs import Project
 from stackcost.learning.trajectory_study import trajectory_of
 from stackcost.problems import printable
-from stackcost.stack.cell import LOWER_HEATING_VALUE
+from stackcost.stack.cell.electrochemistry import LOWER_HEATING_VALUE
 
 
 class Figures(NamedTuple):

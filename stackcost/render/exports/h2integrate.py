@@ -15,7 +15,7 @@ from stackcost.model.annuities import discount_factor
 from stackcost.problems import InputError
 from stackcost.render.exports.figures import Figures, basis_of, origin_of
 from stackcost.render.exports.terms import IN_TERMS, Terms, left_out, terms_of
-from stackcost.stack.cell import LOWER_HEATING_VALUE
+from stackcost.stack.cell.electrochemistry import LOWER_HEATING_VALUE
 from stackcost.units.numbers import brief
 from stackcost.units.unit import Measure, parse_unit
 

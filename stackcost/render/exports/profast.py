@@ -11,7 +11,7 @@ from stackcost.hydrogen import cash_flow
 from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.render.exports.figures import Figures, basis_of, origin_of
 from stackcost.render.exports.terms import IN_TERMS, Terms, left_out, terms_of
-from stackcost.stack.cell import LOWER_HEATING_VALUE
+from stackcost.stack.cell.electrochemistry import LOWER_HEATING_VALUE
 from stackcost.units.numbers import brief
 
 _ANY_CAPACITY = 1000.0  # kW, for a study that states none

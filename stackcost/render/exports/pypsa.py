@@ -10,7 +10,7 @@ from stackcost.problems import InputError
 from stackcost.render.exports.figures import Figures, basis_of, origin_of
 from stackcost.render.exports.terms import left_out
 from stackcost.render.saving import csv_bytes
-from stackcost.stack.cell import LOWER_HEATING_VALUE
+from stackcost.stack.cell.electrochemistry import LOWER_HEATING_VALUE
 
 _HEADERS = ("planning_horizon", "technology", "parameter", "value", "unit", "source", "further description")
 _ON_LHV = "Lower heating value (LHV); project mean, with degradation"

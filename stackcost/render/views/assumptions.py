@@ -8,10 +8,10 @@ from itertools import chain
 from stackcost.learning.result import Learning
 from stackcost.model.inputs import Parameter
 from stackcost.render.document import ResultTable, Section
-from stackcost.render.report import Findings
-from stackcost.stack.result import costing_of
+from stackcost.report.result import Findings
+from stackcost.stack.costing.result import costing_of
 from stackcost.stack.schema import PARTS, PRICES, PROCESS
-from stackcost.stack.study import study_of
+from stackcost.study.model import study_of
 from stackcost.tables import schema
 from stackcost.tables.values import Row, Value
 from stackcost.units.numbers import brief

@@ -8,8 +8,8 @@ from typing import Any
 from stackcost.model.result import money_of
 from stackcost.problems import plural, some
 from stackcost.render.document import Column, ResultTable, Section
-from stackcost.render.report import Estimate, Report
-from stackcost.stack.result import StackCost, costing_of
+from stackcost.report.result import Estimate, Report
+from stackcost.stack.costing.result import StackCost, costing_of
 from stackcost.tables.schema import BASES
 
 _MOST_SOURCES = 15

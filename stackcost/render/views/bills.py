@@ -8,10 +8,10 @@ from typing import Any
 from stackcost.model.result import money_of
 from stackcost.problems import plural
 from stackcost.render.document import SHARE, Column, ResultTable, Section, with_unit
-from stackcost.stack.bridge import Comparison
-from stackcost.stack.result import PartCost, StackCost, costing_of
-from stackcost.stack.revisions import Change
-from stackcost.stack.tree import BUY
+from stackcost.stack.bill.tree import BUY
+from stackcost.stack.costing.comparison import Comparison
+from stackcost.stack.costing.result import PartCost, StackCost, costing_of
+from stackcost.stack.costing.revisions import Change
 
 _MOST_PARTS, _MOST_ASSEMBLIES = 25, 60
 _INDENT = "\u00a0\u00a0"  # which a page keeps too

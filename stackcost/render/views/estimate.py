@@ -19,7 +19,6 @@ from stackcost.render.document import (
     shown,
     with_unit,
 )
-from stackcost.render.report import Estimate, Report
 from stackcost.render.views import first_page, stack
 from stackcost.render.views.assumptions import assumptions
 from stackcost.render.views.basis import basis_section
@@ -29,11 +28,12 @@ from stackcost.render.views.hydrogen import hydrogen_sentence, lcoh_bars, plant_
 from stackcost.render.views.learning import roadmap_section, roadmap_sentence
 from stackcost.render.views.sensitivity import coverage_sentences, cumulative_chart, range_text, tornado_chart
 from stackcost.render.views.survey import paper_sections
-from stackcost.stack.bridge import Comparison, bridge
-from stackcost.stack.firming import spread_of_the_rest
-from stackcost.stack.result import StackCost, costing_of
-from stackcost.stack.revisions import changes
-from stackcost.stack.study import study_of
+from stackcost.report.firm_up import spread_of_the_rest
+from stackcost.report.result import Estimate, Report
+from stackcost.stack.costing.comparison import Comparison, bridge
+from stackcost.stack.costing.result import StackCost, costing_of
+from stackcost.stack.costing.revisions import changes
+from stackcost.study.model import study_of
 
 _ON_THE_FIRST_PAGE = (Kind.CAVEAT, Kind.OTHER_PLANT, Kind.OLD_PRICES, Kind.SHARED_NAME)
 _MOST_LOOSE, _MOST_CHANGES = 10, 25

@@ -23,7 +23,7 @@ from stackcost.render.document import (
     Section,
     shown,
 )
-from stackcost.stack.study import study_of
+from stackcost.study.model import study_of
 from stackcost.units.numbers import brief
 from stackcost.units.unit import Measure, parse_unit
 

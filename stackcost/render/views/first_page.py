@@ -11,11 +11,11 @@ from stackcost.hydrogen.lcoh import HydrogenCost
 from stackcost.model.result import money_of
 from stackcost.problems import plural, some
 from stackcost.render.document import SHARE, Column, ResultTable, Section, per_cent, shown
-from stackcost.render.report import Estimate
 from stackcost.render.views import stack
 from stackcost.render.views.hydrogen import hydrogen_sentence
 from stackcost.render.views.sensitivity import NO_BAND, NO_BAND_IN_CASE
-from stackcost.stack.result import StackCost, costing_of
+from stackcost.report.result import Estimate
+from stackcost.stack.costing.result import StackCost, costing_of
 from stackcost.stack.technology import technology_name
 from stackcost.units.numbers import Number
 

@@ -32,8 +32,8 @@ from stackcost.render.document import (
     with_unit,
 )
 from stackcost.render.views import farm
-from stackcost.stack.study import study_of
 from stackcost.stack.technology import technology_name
+from stackcost.study.model import study_of
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR, Measure, parse_unit
 

@@ -22,11 +22,11 @@ from stackcost.render.document import (
 )
 from stackcost.render.views.bills import assemblies_table, changes_section, make_or_buy_table, parts_table
 from stackcost.render.views.reading import reading_section
-from stackcost.stack.bridge import ORDER, Comparison, Driver
-from stackcost.stack.factory import STEP_COSTS
-from stackcost.stack.outside import OutsideFigure
-from stackcost.stack.result import StackCost
-from stackcost.stack.top_down import ADDEND, KINDS, SUM
+from stackcost.stack.costing.breakdown import ADDEND, KINDS, SUM
+from stackcost.stack.costing.comparison import ORDER, Comparison, Driver
+from stackcost.stack.costing.outside import OutsideFigure
+from stackcost.stack.costing.result import StackCost
+from stackcost.stack.factory.lines import STEP_COSTS
 from stackcost.tables.schema import FIRM_BASES, key
 from stackcost.units.money import Money
 from stackcost.units.numbers import Number, significant

@@ -1,0 +1,121 @@
+"""What exported bills of materials add to a plain table: total rows, line totals, scrap and levels."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate
+
+from stackcost.importing.account import Account, number_of
+from stackcost.importing.adjustments import ADJUSTING, adjust, excluded_rows, scale
+from stackcost.importing.levels import find_parents, name_parents, whole_quantities
+from stackcost.importing.line_totals import use_line_totals
+from stackcost.importing.row_figures import (
+    line_cost,
+    line_yield,
+    quantity,
+)
+from stackcost.importing.totals import Total, check_totals, warn_of_rows_below, whole_product
+from stackcost.importing.trees import Parents, hidden_tree, settle_quantities
+from stackcost.problems import InputError, quoted, some
+from stackcost.stack.bill.tree import AMOUNT_COLUMNS, TOP, Tree
+from stackcost.tables.reading import Reading
+from stackcost.tables.values import Row, Value
+
+
+def settle_bill(
+    rows: list[Row], totals: list[Total], account: Account, reading: Reading, in_book: bool
+) -> list[Row]:
+    """The rows as our own, each with its parent, its yield and its price."""
+    if not ADJUSTING.isdisjoint(account.found.columns):
+        for row in rows:
+            adjust(row, account)
+    has_parents = any("parent" in row for row in rows)
+    parents = find_parents(rows, account.log)
+    is_flat = not has_parents and parents.count(None) == len(rows)
+    if is_flat and not any(row.faulty for row in rows) and (not in_book or "level" in reading.columns):
+        parents = hidden_tree(rows, totals, account, reading.columns) or parents
+    by_column = has_parents and parents.count(None) == len(rows)
+    if by_column and (not in_book or not account.found.columns.keys().isdisjoint(("exclude", "include"))):
+        parents = _stated_parents(rows)
+    gone = excluded_rows(rows, parents, account)
+    may_hold_itself = is_flat and not (in_book or gone) and parents.count(None) == len(rows)
+    if may_hold_itself and (index := whole_product(rows, totals, account, reading.rows)) is not None:
+        account.set_aside(rows[index], "total")
+        gone, totals = {index}, sorted([*totals, Total(index, rows[index])], key=lambda total: total.after)
+    if gone:
+        rows, parents, totals = _without(gone, rows, parents, totals)
+    if not in_book or "total_quantity" in reading.columns:
+        settle_quantities(rows, parents, totals, account, reading.columns)
+    if not by_column:
+        name_parents(rows, parents, account.log)
+    try:
+        tree = Tree(rows)
+    except InputError:  # costing reports it, unless the book that this one is based on has the missing rows
+        tree = Tree([row.changed("part", Value(row.text("part")), ["parent"]) for row in rows])
+    whole = whole_quantities(tree)
+    use_line_totals(rows, whole, account)
+    kept = [index for index in range(len(rows)) if tree.is_counted(index) and not tree.is_opened(index)]
+    if _can_be_summed([rows[index] for index in kept]):
+        costs = [0.0] * len(rows)
+        for index in kept:
+            costs[index] = (line_cost(rows[index]) or 0) * whole[index] / line_yield(rows[index])
+        account.total = sum(costs)
+        if totals:
+            check_totals(rows, costs, totals, account)
+    warn_of_rows_below(rows, totals, account)
+    _warn_of_gaps([rows[index] for index in kept], any("quantity" in row for row in rows), account)
+    for index in tree.children[TOP] if reading.batch not in (None, 1) else ():
+        scale(rows[index], "quantity", 1 / (reading.batch or 1))
+    return rows
+
+
+def _stated_parents(rows: Sequence[Row]) -> Parents:
+    """By a column of parents; none where an assembly is shared, as a row then has several."""
+    try:
+        tree = Tree(rows)
+    except InputError:
+        return [None] * len(rows)
+    is_shared = len({tree.ids[use.row] for use in tree.uses[1:]}) < len(tree.uses) - 1
+    return [None] * len(rows) if is_shared else tree.parent_rows
+
+
+def _without(
+    gone: set[int], rows: list[Row], parents: Parents, totals: list[Total]
+) -> tuple[list[Row], Parents, list[Total]]:
+    before = [0, *accumulate(index not in gone for index in range(len(rows)))]
+    kept = [index for index in range(len(rows)) if index not in gone]
+    moved: Parents = [None if (parent := parents[index]) is None else before[parent] for index in kept]
+    return (
+        [rows[index] for index in kept],
+        moved,
+        [total._replace(after=before[total.after]) for total in totals],
+    )
+
+
+def _warn_of_gaps(rows: Sequence[Row], counted: bool, account: Account) -> None:
+    """Warn of prices of 0, and of rows with no quantity in a bill whose other rows are ``counted``."""
+    # A row with a geometry or a "per" describes one piece, so it needs no count.
+    bare = [row for row in rows if row.values.keys().isdisjoint(("quantity", "per", *AMOUNT_COLUMNS))]
+    bare = [row for row in bare if "price" in row or "material" in row]
+    if counted and bare:
+        names = some(quoted(row.text("part")) for row in bare)
+        account.warn(
+            f"rows with no quantity are counted once: {names}.", bare[0].place, bare, "It has no quantity."
+        )
+    if free := [row for row in rows if "price" in row and not row["price"].number and quantity(row)]:
+        names = some(quoted(row.text("part")) for row in free)
+        message = f"rows with a price of 0 are counted as free: {names}."
+        account.warn(message, free[0].place_of("price"), free, "Its price is 0.")
+    for row in rows:
+        if row.open_price and "material" in row and "price" not in row:
+            message = f"price {quoted(row.open_price)} is open, so the row takes any price of its material."
+            account.warn(message, row.open_price.place)
+        elif "price" not in row and "material" not in row:
+            account.doubts.setdefault(number_of(row.place), "It has no price.")
+
+
+def _can_be_summed(rows: Sequence[Row]) -> bool:
+    """Whether the rows' own cells give their costs, and in one currency."""
+    currencies = {row["price"].unit.currency for row in rows if "price" in row} - {None}
+    known = (line_cost(row) is not None if "price" in row else "material" not in row for row in rows)
+    return len(currencies) < 2 and all(known)

@@ -1,0 +1,320 @@
+"""The reader of a bill of materials, which takes other programs' headings, totals and levels too."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+from stackcost.files.cells import FileGrid
+from stackcost.files.grid import CellValue, Grid
+from stackcost.importing.account import DOUBT, Account, number_of, option
+from stackcost.importing.bills import settle_bill
+from stackcost.importing.cells import is_words_only, plain_cells
+from stackcost.importing.headers import by_content
+from stackcost.importing.passed_over import other_readings, warn_of_batch, warn_of_unread_columns
+from stackcost.importing.roles import Changes, Roles, with_roles
+from stackcost.importing.row_figures import quantity_unit
+from stackcost.importing.survey import Survey, figure_of
+from stackcost.importing.totals import Total, is_total, set_apart, sums_its_column
+from stackcost.importing.words import has_word, language_of
+from stackcost.problems import InputError, Log, Place
+from stackcost.tables.aliases import Meaning, meanings
+from stackcost.tables.headers import HeadedColumn, Located, likely_header_row
+from stackcost.tables.reader import TableReader
+from stackcost.tables.reading import AS_PART, AS_TOTAL, LEFT_OUT, Reading
+from stackcost.tables.records import Record, is_words
+from stackcost.tables.schema import AMOUNT, ANY, FRACTION, POSITIVE, Field, key, share
+from stackcost.tables.values import Row, Value, cell_text, is_figure
+from stackcost.units.unit import NO_UNIT, parse_unit
+
+_LINE_TOTAL = "Line total: checked against quantity × price, and used where there is no price"
+_ON_REQUEST = partial(Field, helper=True, on_request=True)
+# What exports add to our own columns. Reading works them into the parent, the yield and the price.
+FOREIGN_COLUMNS = (
+    share("scrap", "Extra share bought for scrap, in place of a yield", "5 %", helper=True),
+    Field("total", _LINE_TOTAL, ("money",), "25 EUR", ANY, unit_from=("currency",), helper=True),
+    Field("level", "Place in a multi-level bill: 1, 1.1, 1.2, or depths 1, 2, 2", helper=True),
+    Field("position", "Item number; read as a level if it runs 1, 1.1, 1.2", helper=True),
+    _ON_REQUEST("multiplier", "A second count, which multiplies the quantity", ("", "pcs"), "6"),
+    _ON_REQUEST(
+        "pack_size", "The amount that the price is for", ("", "pcs", "m", "m2", "m3", "kg"), "100", POSITIVE
+    ),
+    _ON_REQUEST("discount", "Share that is taken off the price", ("",), "5 %", FRACTION, share=True),
+    _ON_REQUEST("surcharge", "Share that is added to the price", ("",), "5 %", AMOUNT, share=True),
+    _ON_REQUEST("exclude", "Yes, or any mark, leaves the row out"),
+    _ON_REQUEST("include", "No leaves the row out; so does an empty cell, if no row says no"),
+    _ON_REQUEST(
+        "total_quantity",
+        "The quantity in the whole product, already multiplied down the tree",
+        ("", "pcs"),
+        "20",
+    ),
+)
+_NUMBERING = frozenset(("level", "position"))
+_MOST_TRIED = 12  # other readings of one bill
+
+
+class BillReader(TableReader):
+    _reading = Reading()
+    _survey: Survey | None = None  # of a bill that a person or another program laid out
+    _language = ""
+
+    def narrowed(
+        self, found: list[Meaning], header: str, cells: Callable[[], list[CellValue]]
+    ) -> list[Meaning]:
+        return by_content(found, header, self.table, cells)
+
+    def with_stand_ins(self, columns: dict[str, HeadedColumn]) -> dict[str, HeadedColumn]:
+        """A bill with no column of names has its parts named by their component or material."""
+        stand_in = columns.get("component") or columns.get("material")
+        lacks_names = "part" not in columns and "part" not in self.chosen
+        return columns | {"part": stand_in} if lacks_names and stand_in else columns
+
+    def expected(self) -> Sequence[str]:
+        return ("part", "quantity", "price")
+
+    def is_likely(self, found: Located) -> bool:
+        return not found.columns.keys().isdisjoint(("price", "total", "material"))
+
+    def remark(self, found: Located) -> str:
+        return "scrap is added to the quantity" if "scrap" in found.columns else ""
+
+    def option_for(self, name: str, grid: Grid, found: Located | None = None) -> str:
+        if found is None:
+            number = likely_header_row(grid)
+            headers = enumerate(map(cell_text, grid.rows.get(number, ())))
+            found = Located(
+                grid, self.table, (number,), {}, [HeadedColumn(*each) for each in headers if each[1]]
+            )
+        names = [each for each in Survey(found, None).unused() if each.has_names]
+        likeliest = max(names, key=lambda each: len(set(each.filled)), default=None)
+        return option(name, likeliest.column, found) if likeliest else ""
+
+    def choose_columns(self, found: Located, reading: Reading, in_book: bool, log: Log) -> bool:
+        if whole := found.columns.pop("total_quantity", None):
+            changed = with_roles(found, {"quantity": whole})
+            found.columns, found.others = changed.columns, changed.others
+            self.chosen = {
+                ("quantity" if name == "total_quantity" else name): each for name, each in self.chosen.items()
+            }
+        before, self._reading, self._survey = dict(found.columns), reading, Survey(found, reading.decimal)
+        self._reasons = Roles(self._survey, self.chosen, in_book, log).reasons
+        self._language = language_of(
+            [column.header for column in found.columns.values() if not column.header.isascii()]
+        )
+        if reading.rows and not any(number in reading.rows for number, _ in found.body()):
+            message = f"row {min(reading.rows)} is not a row of the bill; see its rows with --explain"
+            raise InputError(message, Place("--row"))
+        log.accounts.append(Account(found, self._reasons))
+        return {c.position for c in found.columns.values()} != {c.position for c in before.values()}
+
+    def warn_of_unread(self, found: Located, log: Log) -> None:
+        super().warn_of_unread(found, log)
+        if self._survey:
+            warn_of_unread_columns(self._account, self._survey, self._reading.columns, log)
+            if self._reading.batch is None:
+                warn_of_batch(self._account, self._survey, log)
+
+    def rows(
+        self, found: Located, decimal: str | None, log: Log, strict: bool = False, in_book: bool = False
+    ) -> list[Row]:
+        """The rows as the columns stand, unless a total row bears out another reading and not this one."""
+        read = partial(self._read, decimal=decimal, strict=strict, in_book=in_book)
+        account = read(found, self._reading)
+        for changes, reading in self._other_readings(account) if not in_book else ():
+            other = read(with_roles(found, changes), reading)
+            is_whole = (
+                len(other.log.problems) <= len(account.log.problems)
+                and _priced(other) >= _priced(account) - 1
+            )
+            if other.confirmed and is_whole and (reading is self._reading or _priced(other) > 1):
+                account = self._choose(account, other, changes)
+                break
+        found.columns, found.others = account.found.columns, account.found.others
+        self._account = account
+        log.accounts[len(log.accounts) - bool(self._survey) :] = [account]
+        log.problems += account.log.problems
+        log.doubts += account.log.doubts
+        log.warnings |= account.log.warnings
+        log.notes |= account.log.notes
+        for row in account.rows if self._reading.marks_doubts and account.doubts else ():
+            if doubt := account.doubts.get(number_of(row.place)):
+                row.notes[DOUBT] = doubt[0].upper() + doubt[1:]
+        return list(account.rows)
+
+    def _other_readings(self, account: Account) -> Iterator[tuple[Changes, Reading]]:
+        """Other roles for the columns; and the last row as the total, if it has no quantity."""
+        if self._survey is None or account.confirmed or not account.rows:
+            return
+        reading, last = self._reading, account.rows[-1]
+        has_no_price = account.found.columns.keys().isdisjoint(("price", "total", "material"))
+        changes = list(islice(other_readings(self._survey, reading.columns), _MOST_TRIED))
+        if account.contradicted:
+            yield from ((each, reading) for each in changes)
+        elif has_no_price or "quantity" not in account.rows[0] or "quantity" not in last:
+            yield from (
+                (each, reading) for each in changes if has_no_price or "total" not in account.found.columns
+            )
+        if "quantity" not in last and "material" not in last and number_of(last.place) not in reading.rows:
+            closed = reading._replace(rows={**reading.rows, number_of(last.place): AS_TOTAL})
+            is_marked = "quantity" in account.found.columns
+            yield from (
+                (each, closed) for each in [*[{}] * is_marked, *changes] if is_marked or "quantity" in each
+            )
+
+    def _read(
+        self, found: Located, reading: Reading, decimal: str | None, strict: bool, in_book: bool
+    ) -> Account:
+        found = replace(found, columns=dict(found.columns), others=list(found.others))
+        self._account = account = Account(found, dict(self._reasons) if self._survey else {})
+        self._totals: list[Total] = []
+        self._said = reading.rows
+        rows = super().rows(found, decimal, account.log, strict, in_book)
+        account.rows = settle_bill(rows, self._totals, account, reading, in_book or strict)
+        return account
+
+    def _choose(self, ours: Account, other: Account, changes: Changes) -> Account:
+        """The reading that the total row bears out, unless that only adds up what is named a unit price."""
+        found, price = ours.found, ours.found.columns.get("price")
+        place, before, after = found.grid.place(found.header_row), ours.total or 0, other.total or 0
+        if price and changes.get("total") and has_word(price.header, "of_one", "unit_price"):
+            ours.log.warn(
+                f"the total row is the sum of {price.label}. If that is the line total, which gives "
+                f"{after:.2f} in place of {before:.2f}, use {option('total', price, found)}.",
+                place,
+            )
+            return ours
+        other.reasons |= {each.position: "the total row bears it out" for each in changes.values() if each}
+        # A row that sums the quantities too may sum every column, whatever it holds.
+        if price and (changes == {"price": None} or (changes.get("total") and other.sums_quantities)):
+            other.doubts = ours.doubts | other.doubts
+            other.log.warn(
+                f"the total row bears out the line totals, which give {after:.2f} and are used. Quantity × "
+                f"price gives {before:.2f}; to use that, add {option('price', price, found)}.",
+                place,
+            )
+        return other
+
+    def heading_test(self, lines: Sequence[Record], in_book: bool) -> Callable[[Record], bool]:
+        """A name that stands alone may be a part that lacks its price.
+
+        It is a heading if it is laid out as one, or if the bill is an export whose parts state quantities.
+        """
+        counted, grid = sum("quantity" in line.cells for line in lines), self.found.grid
+        any_name = not in_book and counted > 0 and 2 * counted >= len(lines) - sum(map(is_words, lines))
+        groups = {key(cell_text(c["component"])) for _, c, *_ in lines if "component" in c and len(c) > 2}
+        spanning = grid.spanning if isinstance(grid, FileGrid) else set()
+
+        def is_heading(line: Record) -> bool:
+            text = cell_text(next(iter(line.cells.values())))
+            unnamed = line.cells.keys().isdisjoint(("part", "material"))
+            return any_name or unnamed or line.number in spanning or text[-1] == ":" or key(text) in groups
+
+        return is_heading
+
+    def loose_rows(self, lines: Sequence[Record], every: Sequence[Record], log: Log) -> list[Row]:
+        said, account = self._said, self._account
+        groups, kept = _groups(every, lines), {line.number for line in lines}
+        account.fates |= {line.number: "heading or note" for line in every if line.number not in kept}
+        lines = (
+            [line for line in every if line.number in kept or said.get(line.number) == AS_PART]
+            if said
+            else lines
+        )
+        account.fates |= {number: "left out by --row" for number, what in said.items() if what == LEFT_OUT}
+        read: list[tuple[Row, bool | None]] = []
+        for line in _without_fillers(lines, account):
+            if (what := said.get(line.number)) == LEFT_OUT:
+                continue
+            total = what == AS_TOTAL or (
+                what is None and (is_total(line, groups) or sums_its_column(line, self.found))
+            )
+            row = self.row(_with_stray_figure(line), Log()) if total else self.row(line, log)
+            if "part" not in row and not total:
+                _name_part(row, line, self.found)
+            read.append((row, None if what == AS_PART else total))
+        rows, self._totals = set_apart(read, account)
+        account.sums_quantities = any("quantity" in total.row for total in self._totals)
+        grid, column = self.found.grid, self.found.columns.get("total")
+        if column and isinstance(grid, FileGrid) and "price" not in self.found.columns:
+            for number in [line.number for line in lines if (line.number, column.position) in grid.copies][
+                :1
+            ]:
+                log.warn(
+                    "this merged total is counted once for each of its rows.",
+                    grid.place(number, column.position),
+                )
+        return rows
+
+    def row(self, line: Record, log: Log, required: Sequence[str] = ()) -> Row:
+        cells, open_price = plain_cells(line.cells, self._language)
+        row = super().row(line if cells is line.cells else line._replace(cells=cells), log, required)
+        if open_price and "price" not in row:
+            column = self.found.columns.get("price") or self.found.columns["total"]
+            row.open_price = Value(open_price, NO_UNIT, self.found.grid.place(line.number, column.position))
+        return row
+
+    def price_is_per(self, row: Row, name: str, cell: CellValue, has_unit_cell: bool) -> str:
+        """The unit column's unit, or else the quantity's."""
+        return parse_unit(row.text("unit")).text or quantity_unit(row)
+
+
+def _priced(account: Account) -> int:
+    return sum("price" in row for row in account.rows)
+
+
+def _without_fillers(lines: Sequence[Record], account: Account) -> Iterator[Record]:
+    """The lines, less nameless ones that cost nothing, and a summary under the table."""
+
+    def is_named(line: Record) -> bool:
+        return "part" in line.cells or "material" in line.cells or "part_number" in line.newer
+
+    last = next((line.number for line in reversed(lines) if is_named(line)), 0)
+    for line in lines:
+        cells = line.cells
+        if is_named(line) or is_total(line, set()):
+            yield from [line] if is_named(line) or _costs_something(line) or not _is_unlabelled(line) else ()
+        elif line.number > last and any(is_words_only(cells.get(name)) for name in ("quantity", "price")):
+            account.fates[line.number] = "summary"
+        elif _costs_something(line) or ("quantity" in cells and (line.notes or cells.keys() & _NUMBERING)):
+            yield line
+
+
+def _costs_something(line: Record) -> bool:
+    cells = [line.cells[name] for name in ("price", "total") if name in line.cells]
+    return any(not is_words_only(cell) and figure_of(cell, ".")[0] != 0 for cell in cells)
+
+
+def _is_unlabelled(line: Record) -> bool:
+    return not any(map(is_words_only, (*line.cells.values(), *line.notes.values())))
+
+
+def _with_stray_figure(line: Record) -> Record:
+    """A total's line, with its one figure as its line total if that stands in a column of notes."""
+    figures = [cell for cell in line.notes.values() if is_figure(cell)]
+    is_bare = line.cells.keys().isdisjoint(("price", "total"))
+    return line._replace(cells=line.cells | {"price": figures[0]}) if is_bare and len(figures) == 1 else line
+
+
+def _groups(every: Sequence[Record], kept: Sequence[Record]) -> set[str]:
+    """The keys of a bill's components and section headings."""
+    numbers = {line.number for line in kept}
+    headings = (cell for line in every if line.number not in numbers for cell in line.cells.values())
+    components = {c["component"] for _, c, *_ in kept if "component" in c and c["component"] != c.get("part")}
+    return {key(cell_text(cell).rstrip(":")) for cell in (*headings, *components)}
+
+
+def _name_part(row: Row, line: Record, found: Located) -> None:
+    """Name a part by its other name, such as its part number, or by its material or its position."""
+    aliases = (
+        c.header for c in found.others if any(m.name == "part" for m in meanings(c.header, found.table))
+    )
+    other = row.text("part_number") or row.text("material")
+    name = next((row.notes[header] for header in aliases if header in row.notes), other)
+    number = row.text("position") or row.text("level")
+    if name or (number and "quantity" in row):
+        row.values["part"] = Value(name or f"item {number}", NO_UNIT, row.place)
+    else:
+        row.place = found.grid.place(line.number, found.columns["part"].position)

@@ -1,0 +1,339 @@
+"""The role of each column of a bill. The cells decide, and the words of the headers break ties."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from stackcost.importing.account import option
+from stackcost.importing.products import ROLES, Product, holds, in_per_cent, products
+from stackcost.importing.survey import Sampled, Survey
+from stackcost.importing.words import has_word, is_headed, is_word
+from stackcost.problems import Log
+from stackcost.tables.aliases import header_unit, split_header
+from stackcost.tables.headers import HeadedColumn, Located
+from stackcost.tables.values import cell_text
+from stackcost.units.unit import is_unit, parse_unit
+
+Changes: TypeAlias = Mapping[str, HeadedColumn | None]  # by role, its new column or none
+
+_SHARES = ("scrap", "discount", "surcharge")
+PRICE_WORDS = ("price", "cost", "unit_price")
+# With one of these a line total is not simply quantity × price.
+_OWN_FACTORS = "price_unit scrap yield mass length area area_factor pack_size multiplier"
+_OF_A_BOARD = re.compile(r"(?i)\b(?:board|pcb|sim|position)")  # as in KiCad's "Exclude from board"
+_PER = re.compile(r"(?i)(?:/|\b(?:per|pro|je|par|por|al)\b) ?(\d* ?[^\W\d]*[23²³]?)")
+
+
+def with_roles(found: Located, changes: Changes) -> Located:
+    """The table with these columns in these roles. A column that loses its role becomes a note."""
+    moved = {column.position for column in changes.values() if column}
+    columns = {
+        name: c for name, c in found.columns.items() if name not in changes and c.position not in moved
+    }
+    columns |= {name: column for name, column in changes.items() if column}
+    taken = {column.position for column in columns.values()}
+    every = {c.position: HeadedColumn(c.position, c.header) for c in (*found.others, *found.columns.values())}
+    others = [column for position, column in sorted(every.items()) if position not in taken and column.header]
+    return replace(found, columns=columns, others=others)
+
+
+def as_role(name: str, sampled: Sampled, found: Located) -> HeadedColumn:
+    """A column with the unit that its header gives it in a role."""
+    column, field = sampled.column, found.table.fields[name]
+    if name in _SHARES:
+        return column._replace(unit="%" if in_per_cent(sampled) else "")
+    if name not in ("price", "total"):
+        within = split_header(column.header)[2]
+        return column._replace(
+            unit=within if field.units and is_unit(within) and name != "multiplier" else ""
+        )
+    unit = column.unit or header_unit(column.header, field)
+    money, _, per = (unit if is_unit(unit) and parse_unit(unit).is_money else sampled.money).partition("/")
+    if name == "price" and not per and (match := _PER.search(column.header)) and is_unit(f"money/{match[1]}"):
+        per = "" if has_word(match[1], "pack") else match[1].strip()
+    return column._replace(unit=f"{money}/{per}" if per and name == "price" else money)
+
+
+def says(name: str, header: str) -> bool:
+    """Whether a header has the words of a role among its own."""
+    is_price, of_all = has_word(header, *PRICE_WORDS), has_word(header, "of_all")
+    if name == "price":
+        is_other = of_all or has_word(header, "unit", "discount") or _is_rate(header)
+        return is_price and not is_other
+    if name == "total":
+        is_other = has_word(header, "quantity", "quantity_word", "count", "not_money")
+        return (of_all or has_word(header, "total")) and not is_other
+    counts = header.lower().startswith(("# ", "no. ", "number ")) or is_headed(header, "count")
+    return (counts or has_word(header, "quantity", "quantity_word")) and not is_price
+
+
+def _is_rate(header: str) -> bool:
+    """A cost per kW or the like is a result, and no price of a part."""
+    return bool(re.search(r"(?i)(?:/|per )[km]w|%", header))
+
+
+class Roles:
+    """Settles a table's columns in place. ``reasons`` says, by position, why a column has its role."""
+
+    def __init__(self, survey: Survey, chosen: Mapping[str, str], in_book: bool, log: Log) -> None:
+        self.survey, self.found, self._chosen, self._log = survey, survey.found, chosen, log
+        self.reasons = {
+            self.found.columns[name].position: "--column" for name in chosen if name in self.found.columns
+        }
+        self.multiplies_out = False
+        for name in chosen.keys() & {*_SHARES, "price", "total"}:
+            if (sampled := survey.of(name)) and (name in _SHARES or not sampled.column.unit):
+                self.found.columns[name] = as_role(name, sampled, self.found)
+        self._drop_misfits()
+        self._flags()
+        if not in_book:
+            self._names()
+            self._by_words()
+            self._completing_the_price()
+            self._by_arithmetic()
+            self._by_money()
+            self._by_packs()
+        self._share_currency()
+
+    def _give(self, changes: Mapping[str, Sampled | None], reason: str) -> None:
+        columns = {
+            name: as_role(name, each, self.found) if each else None
+            for name, each in changes.items()
+            if each is not self.survey.of(name)
+        }
+        changed = with_roles(self.found, columns)
+        self.found.columns, self.found.others = changed.columns, changed.others
+        self.reasons |= {each.column.position: reason for each in changes.values() if each}
+
+    def _is_open(self, name: str) -> bool:
+        return name not in self.found.columns and name not in self._chosen
+
+    def _drop_misfits(self) -> None:
+        """Text is no line total, and numbers are no units."""
+        total, unit = self.survey.of("total"), self.survey.of("unit")
+        if total and total.filled and not total.is_numeric and "price" in self.found.columns:
+            self._drop("total", total, "it holds no sums")
+        if unit and unit.is_numeric:
+            self._drop("unit", unit, "it holds no units")
+
+    def _drop(self, name: str, column: Sampled, reason: str) -> None:
+        if name not in self._chosen:
+            self._give({name: None}, "")
+            self.reasons[column.column.position] = f"kept as a note, since {reason}"
+
+    def _names(self) -> None:
+        nameless = [each for each in self.survey.unused() if not each.header and each.has_names]
+        position = self.survey.of("position")  # as "Item" is, if many rows have no name
+        if self._is_open("part") and position and position.filled and not position.is_numeric:
+            self._give({"part": position}, "its header")
+        elif self._is_open("part") and nameless:
+            self._give({"part": nameless[0]}, "it holds names, and has no header")
+
+    def _flags(self) -> None:
+        for each in self.survey.unused():
+            texts = {cell_text(cell) for cell in each.filled}
+            marks = {text for text in texts if is_word(text, "exclude") or text.lower().startswith("exclude")}
+            if _OF_A_BOARD.search(each.header) or not all(
+                is_word(t, "yes", "no", "include") for t in texts - marks
+            ):
+                continue
+            by_its_cells = marks and not any(is_word(text, "yes", "no") for text in texts)
+            if self._is_open("exclude") and (by_its_cells or has_word(each.header, "exclude")):
+                self._give({"exclude": each}, "it marks rows as left out")
+            elif self._is_open("include") and is_headed(each.header, "include"):
+                self._give({"include": each}, "it marks the rows that count")
+
+    def _by_words(self) -> None:
+        """A role that no header names goes to the one column of numbers whose header has its words."""
+        for name in filter(self._is_open, ("price", "total", "quantity")):
+            fitting = [each for each in self._numeric() if says(name, each.header) and self._fits(name, each)]
+            if name == "quantity":
+                fitting = [each for each in fitting if not _is_other_count(each)]
+                fitting = [each for each in fitting if not has_word(each.header, "of_all")] or fitting
+            elif name == "price":
+                fitting = [each for each in fitting if has_word(each.header, "of_one")] or fitting
+            elif "price" in self.found.columns:  # beside which only arithmetic makes a column the line total
+                continue
+            else:
+                fitting = [each for each in fitting if each.is_money or has_word(each.header, *PRICE_WORDS)]
+            if len(fitting) == 1:
+                self._give({name: fitting[0]}, "the words of its header")
+        for each in self.survey.unused():
+            if self._is_open("unit") and each.header.lower() == "units" and not each.is_numeric:
+                self._give({"unit": each}, "it holds units")
+
+    def _numeric(self) -> list[Sampled]:
+        return [each for each in self.survey.unused() if each.is_numeric]
+
+    def _fits(self, name: str, column: Sampled) -> bool:
+        if name in self._chosen or any(self.survey.of(other) is column for other in self._chosen):
+            return self.survey.of(name) is column
+        if self.survey.of(name) is column:
+            return True
+        if has_word(column.header, "discount", "scrap") and not has_word(
+            column.header, *PRICE_WORDS, "of_all"
+        ):
+            return False
+        if name == "quantity":
+            return not (column.is_money or column.is_share or has_word(column.header, *PRICE_WORDS))
+        return not (
+            column.is_measure or column.is_share or (says("quantity", column.header) and not column.is_money)
+        )
+
+    def _by_arithmetic(self) -> None:
+        named = {name: each for name in ROLES if (each := self.survey.of(name))}
+        self.multiplies_out = len(named) == len(ROLES) and holds(*(each.numbers for each in named.values()))
+        has_own_factor = not self.found.columns.keys().isdisjoint(_OWN_FACTORS.split())
+        if self.multiplies_out or (has_own_factor and "total" in named):
+            return
+        position = self.survey.of("position")  # "No." may be a count
+        counts = [position] if position and position.is_whole and not position.is_numbering else []
+        found = products(self.survey, [*named.values(), *counts, *self._numeric()], self._fits)
+        ranked = sorted(found, key=lambda product: -self._likelihood(product))
+        if best := next((product for product in ranked if _may_replace(product, named)), None):
+            changes: dict[str, Sampled | None] = dict(best.columns)
+            has_tree = not self.found.columns.keys().isdisjoint(("level", "parent"))
+            if has_tree and "quantity" in named and not best.has(named["quantity"]):
+                del changes["quantity"]  # which is then the quantity in the whole product
+            self._give(changes, "it is part of the product that gives the line total")
+            self.multiplies_out = True
+        elif "price" in named and "total" in named and is_headed(named["total"].header, "price", "cost"):
+            price, total = named["price"].numbers, named["total"].numbers
+            if np.sum(price > 0) > 2 and np.all(np.isnan(price) == np.isnan(total)):
+                self._drop("total", named["total"], "it is not quantity × price")
+        if "total" not in named and not (best and "price" in named):
+            self._warn_of_rival([each for each in ranked if not best or each.total is not best.total])
+
+    def _likelihood(self, product: Product) -> float:
+        """A header that names its role counts most, then its words, then money and whole numbers."""
+        score = 0.0
+        for name, each in product.columns.items():
+            score += 4 * (self.survey.of(name) is each) + 2 * _has_words_of(name, each)
+            if name in ("price", "total"):
+                score += 1 if each.is_money else -2 * has_word(each.header, "harmless")
+            elif name in ("quantity", "multiplier"):
+                score += each.is_whole - 2 * each.is_measure - each.is_numbering / 2
+        return score + 0.1 * (product.quantity.column < product.price.column)
+
+    def _warn_of_rival(self, rivals: list[Product]) -> None:
+        """Another product of the same quantity may be the cost, such as that of a second supplier."""
+        count, price = self.survey.of("quantity"), self.survey.of("price")
+        if count is None or price is None or not np.any(count.known != 1):
+            return
+        rivals = [each for each in rivals if not has_word(each.price.header, "harmless")]
+        for other in (rival.price for rival in rivals if rival.quantity is count and not rival.has(price)):
+            self._log.warn(
+                f"two columns may be the price. {price.column.label} is used, and gives "
+                f"{self.survey.sum_of_products(count, price):.2f}. {other.column.label} gives "
+                f"{self.survey.sum_of_products(count, other):.2f}; to use it, add "
+                f"{option('price', other.column, self.found)}.",
+                self.found.grid.place(self.found.header_row, other.column.position),
+            )
+            return
+
+    def _by_money(self) -> None:
+        """The one column whose header names a currency is the price, in a bill that has no other."""
+        money = [each for each in self._numeric() if each.money and not _is_rate(each.header)]
+        if all(map(self._is_open, ("price", "total", "material"))) and len(money) == 1:
+            name = "total" if says("total", money[0].header) else "price"
+            self._give({name: money[0]}, "it alone is in money")
+
+    def _by_packs(self) -> None:
+        """A pack size beside a price per pack, or beside line totals that are for whole packs."""
+        price, count, total = (self.survey.of(name) for name in ("price", "quantity", "total"))
+        sizes = [each for each in self._numeric() if is_pack_size(each)]
+        if not (price and count and sizes) or self.multiplies_out or has_word(count.header, "pack"):
+            return
+        packs = np.ceil(count.numbers / np.where(sizes[0].numbers > 0, sizes[0].numbers, 1))
+        is_for_whole_packs = total is not None and holds(packs, price.numbers, total.numbers)
+        if self._is_open("pack_size") and (is_for_whole_packs or has_word(price.header, "pack")):
+            self._give({"pack_size": sizes[0]}, "the price is per pack")
+        if is_for_whole_packs:
+            self._drop("price", price, "the line totals are for whole packs")
+
+    def _completing_the_price(self) -> None:
+        """The unit of the price, a loss, and the weight or length that a price per kg or m needs."""
+        if "price" not in self.found.columns:
+            return
+        count, per = self.survey.of("quantity"), re.sub(r".*(?:/|per )", "", self.found.columns["price"].unit)
+        counts_pieces = not (count and count.units) and "unit" not in self.found.columns
+        for each in self.survey.unused():
+            if (
+                self._is_open("price_unit")
+                and each.holds_units
+                and has_word(each.header, *PRICE_WORDS, "buying")
+            ):
+                self._give({"price_unit": each}, "it holds the units of the price")
+            is_loss = (
+                has_word(each.header, "scrap") and each.is_numeric and not (each.is_money or each.is_measure)
+            )
+            is_share = each.is_share or np.all(each.known < 1)
+            if is_loss and is_share and self._is_open("scrap") and "yield" not in self.found.columns:
+                self._give({"scrap": each}, "the words of its header")
+        for name, unit in (("mass", "kg"), ("length", "m")):
+            sizes = [
+                each
+                for each in self._numeric()
+                if each.units and all(_is_like(u.text, unit) for u in each.units)
+            ]
+            sizes = [each for each in sizes if not has_word(each.header, "of_all")]
+            if self._is_open(name) and counts_pieces and _is_like(per, unit) and len(sizes) == 1:
+                self._give({name: sizes[0]}, f"the price is per {name}")
+
+    def _share_currency(self) -> None:
+        """A sign such as $ in one column of money is the currency that the other's header names."""
+        price, total = (self.found.columns.get(name) for name in ("price", "total"))
+        for name, own, other in (("total", total, price), ("price", price, total)):
+            currency = parse_unit(other.unit).currency if other and is_unit(other.unit) else None
+            if own and currency and not own.unit:
+                self.found.columns[name] = own._replace(unit=currency)
+
+
+def _may_replace(product: Product, named: Mapping[str, Sampled]) -> bool:
+    """A product must bear on the money that the headers name: a quantity × a weight is no cost."""
+    count, price, total = (named.get(name) for name in ROLES)
+    if product.quantity is not count and not np.any(product.quantity.known != 1):
+        return False  # it only shows two columns to be equal
+    if total:
+        return product.has(total) or (product.quantity is count and product.price is price)
+    if price is None:
+        return True
+    keeps_count = count is None or product.has(count) or says("total", product.total.header)
+    new = {
+        name: each for name, each in product.columns.items() if all(each is not own for own in (count, price))
+    }
+    unnamed = [each for name, each in new.items() if not _has_words_of(name, each)]
+    # Small whole numbers often multiply out by chance, and most of all those of stock or lead times.
+    is_chance = any(has_word(each.header, "harmless") or each.is_measure for each in unnamed)
+    changes_cost = count is not None and (product.price is not price or product.factor is not None)
+    is_chance |= bool(changes_cost and unnamed) and int(np.sum(product.quantity.known != 1)) < 2
+    return product.has(price) and keeps_count and not is_chance
+
+
+def _has_words_of(name: str, column: Sampled) -> bool:
+    is_sum = name == "total" and has_word(column.header, *PRICE_WORDS, "worth")
+    return is_sum or (
+        says(name, column.header) if name in ROLES else has_word(column.header, name.removesuffix("_size"))
+    )
+
+
+def _is_like(unit: str, other: str) -> bool:
+    return is_unit(unit) and parse_unit(unit).dimension == parse_unit(other).dimension
+
+
+def is_pack_size(column: Sampled) -> bool:
+    counts_packs = column.header.lower().startswith("packs")
+    is_money = column.is_money or has_word(column.header, *PRICE_WORDS)
+    return has_word(column.header, "pack") and not (is_money or counts_packs)
+
+
+def _is_other_count(column: Sampled) -> bool:
+    """Whether a count is of stock, of a pack or of the rows."""
+    if has_word(column.header, "quantity", "quantity_word"):
+        return is_pack_size(column) or has_word(column.header, "harmless")
+    return is_pack_size(column) or (column.is_numbering and has_word(column.header, "harmless"))

@@ -1,0 +1,296 @@
+"""All that an estimate of one design holds, from the same functions that the other commands call."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stackcost.analysis.axes import read_axis
+from stackcost.analysis.cases import Workers
+from stackcost.analysis.sensitivity import analyse
+from stackcost.analysis.sweep import OK, Sweep, run_sweep
+from stackcost.api.models import STUDIES, open_book, open_study, own_study, study_kind
+from stackcost.api.options import Options, Output
+from stackcost.api.plants import plant_for
+from stackcost.files.opened import opened_files
+from stackcost.hydrogen.farm.model import FarmModel
+from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
+from stackcost.learning.model import LearningModel
+from stackcost.learning.result import Learning
+from stackcost.model.inputs import is_index_value, without_range
+from stackcost.model.model import Progress
+from stackcost.model.overrides import Request
+from stackcost.model.result import money_of
+from stackcost.model.routes import STACK, STUDY, name_in_study, route_of, study_name
+from stackcost.problems import InputError, Kind, Log, Place
+from stackcost.report.findings import (
+    A_FITTING_DESIGN,
+    A_POWER,
+    Gaps,
+    along_the_papers_curve,
+    built_in_study,
+    request_with,
+    with_design,
+)
+from stackcost.report.firm_up import loose_rows
+from stackcost.report.repeating import checksums, command_line
+from stackcost.report.result import Estimate, Findings
+from stackcost.stack.cell.rating import output_unit
+from stackcost.stack.costing.model import DesignModel
+from stackcost.stack.costing.result import StackCost
+from stackcost.stack.schema import DESIGN_PARAMETERS, PROCESS
+from stackcost.study.model import study_of
+from stackcost.tables.books import Entry
+from stackcost.tables.schema import key
+from stackcost.tables.sources import OpenBook, Source
+from stackcost.units.money import Money
+
+SAMPLES = 10_000
+_VOLUMES = np.array([0.1, 0.2, 0.5, 1, 2, 5, 10])  # as multiples of the design's own
+
+
+class Call(NamedTuple):
+    """How the report was asked for. ``subject`` is the position of the design that it is about."""
+
+    designs: Sequence[Source]
+    subject: int
+    output: Output
+    options: Options
+
+
+class Studies:
+    """The user's plant and learning study. An override that only a study knows is that study's."""
+
+    def __init__(self, sources: Sequence[Source], request: Request, design: Source) -> None:
+        """With no plant among the ``sources``, it is any that the ``design`` has in its own workbook."""
+        self.sources, self.profiles = sources, request.profiles
+        self.books: dict[str, OpenBook] = {}
+        for book in (open_book(source, request.reading.encoding) for source in sources):
+            kind = study_kind(book) or ""
+            if kind not in ("lcoh", "learning") or kind in self.books:
+                message = (
+                    "--study takes one LCOH study, such as default, and one learning study, such as roadmap"
+                )
+                raise InputError(message, Place(book.name or "--study"))
+            self.books[kind] = book
+        self.beside_design = own_study(design, request.reading.encoding)
+        if self.beside_design:
+            self.books.setdefault("lcoh", self.beside_design)
+        self.overrides: dict[str, list[Entry]] = {"lcoh": [], "learning": []}
+        self._owners: dict[str, set[str]] = {kind: set() for kind in self.overrides}
+        self._owners["lcoh"] |= {
+            _owner(name) for e in request.overrides if key(name := study_name(e.name)).endswith(".capacity")
+        }
+        for kind, book in self.books.items() if any("." in entry.name for entry in request.overrides) else ():
+            bare = Request(reading=request.reading.of_other_files, allow_unpriced=True)
+            inputs = open_study(STUDIES[kind], book, bare).inputs
+            self._owners[kind] |= {
+                key(row.text(t.label.name)) for t, rows in inputs.tables.items() for row in rows
+            }
+        kept = [entry for entry in request.overrides if not self._takes(entry)]
+        self.of_design = replace(request, overrides=tuple(kept), profiles=())
+
+    @property
+    def name_a_plant(self) -> bool:
+        return bool("lcoh" in self.books or self.profiles or self.overrides["lcoh"])
+
+    @property
+    def are_given(self) -> bool:
+        return self.name_a_plant or "learning" in self.books
+
+    def _takes(self, entry: Entry) -> bool:
+        """Give an override to its study, unless it is the design's."""
+        book, name = route_of(entry.name, STACK, self._has)
+        if book == STUDY:
+            self.overrides[self._kind_with(without_range(name)) or "lcoh"].append(replace(entry, name=name))
+        return book == STUDY
+
+    def _has(self, book: str, name: str) -> bool:
+        if book == STACK:
+            return key(name) in map(key, DESIGN_PARAMETERS) or is_index_value(name)
+        return self._kind_with(name) is not None
+
+    def _kind_with(self, name: str) -> str | None:
+        """The first of the studies that has this parameter or this row."""
+        models = {"lcoh": FarmModel, **({"learning": LearningModel} if "learning" in self.books else {})}
+        kinds = (
+            kind
+            for kind, model in models.items()
+            if key(name) in map(key, model.fields) or _owner(name) in self._owners[kind]
+        )
+        return next(kinds, None)
+
+
+def _owner(name: str) -> str:
+    return key(without_range(name).rpartition(".")[0])
+
+
+def estimate_of(
+    model: DesignModel,
+    cost: StackCost,
+    earlier: StackCost | None,
+    studies: Studies,
+    call: Call,
+    log: Log,
+    is_of_the_paper: bool,
+    progress: Progress,
+) -> Estimate:
+    """The warnings of the studies that the user named go to ``log``."""
+    gaps, workers = Gaps(), Workers(progress=progress)
+    needs = (
+        'rows with an uncertainty or a price range, or one for all guesses: --set "assumed_uncertainty=30 %"'
+    )
+    sampled = partial(analyse, model, "total", workers, samples=SAMPLES)
+    spread = gaps.section("The band from P10 to P90", needs, bool(model.uncertain), sampled)
+    if spread and spread.samples and not spread.samples.is_band and model.held_by_case():
+        spread = replace(spread, samples=None)
+        gaps["The band from P10 to P90"] = "the case mid, or a range on something other than a price"
+    swings = {
+        bar.parameter: bar.swing * float(cost.power_kw or 1) for bar in (spread.tornado if spread else ())
+    }
+    needs = "an annual_output, with a process table or prices that fall with the volume"
+    volume = gaps.section("The volume curve", needs, _follows_volume(model), partial(_volume_curve, model))
+    if studies.name_a_plant:
+        lcoh: HydrogenCost | None = _hydrogen(model, studies)
+        log.warnings |= dict.fromkeys(lcoh.warnings if lcoh else ())
+    else:
+        needs = A_FITTING_DESIGN if cost.per_kw else A_POWER
+        lcoh = gaps.section(
+            "The cost of hydrogen", needs, bool(cost.per_kw), partial(_hydrogen, model, studies)
+        )
+        log.warnings |= {
+            each: None for each in (lcoh.warnings if lcoh else ()) if each.kind is Kind.SHARED_NAME
+        }
+    roadmap = _roadmap(model, studies) if "learning" in studies.books else None
+    log.warnings |= dict.fromkeys(roadmap.warnings if roadmap else ())
+    learning = along_the_papers_curve(model) if is_of_the_paper and cost.per_kw else None
+    books = [model.design.inputs, *(study_of(result).inputs for result in (lcoh, roadmap) if result)]
+    sources = (*call.designs, *studies.sources, *studies.profiles, call.options.get("prices"))
+    return Estimate(
+        findings=Findings(cost, model.parameters(), gaps, None, None, spread, volume, learning, lcoh),
+        earlier=earlier,
+        loose_rows=loose_rows(model.base, swings),
+        in_plants_money=lcoh and _in_plants_money(lcoh, model, studies),
+        roadmap=roadmap,
+        commands=_commands(model, studies, call, bool(spread and spread.samples), lcoh, roadmap),
+        version=version("stackcost"),
+        inputs=checksums(opened_files(), books, sources),
+    )
+
+
+def _follows_volume(model: DesignModel) -> bool:
+    inputs = model.design.inputs
+    has_breaks = any(item.material and len(item.material.breaks) > 1 for item in model.base.items)
+    return "annual_output" in inputs and (has_breaks or bool(inputs.tables[PROCESS]))
+
+
+def _volume_curve(model: DesignModel) -> Sweep:
+    """By the design's own method, or by the bottom-up one if only that follows the volume."""
+    stated = model.design.inputs.settings["annual_output"]
+    volumes = float(stated.number) * _VOLUMES
+    if not output_unit(model.base.numbers):
+        volumes = volumes[(volumes >= 1) | (_VOLUMES >= 1)]
+    scratch = model.with_request(model.request, Log())  # whose warnings are about other volumes
+    axes = [read_axis(scratch, "annual_output", (volumes, stated.unit.text), None)]
+    if model.design.inputs.tables[PROCESS] and model.base.method != "bottom-up":
+        axes.append(read_axis(scratch, "method", "bottom-up", None))
+    sweep = run_sweep(scratch, axes, "direct" if len(axes) > 1 else "total", Workers())
+    return replace(sweep, rows=tuple(row for row in sweep.rows if row["status"] == OK))
+
+
+def _plant(model: DesignModel, studies: Studies) -> Source | OpenBook:
+    technology = model.design.inputs.text("technology")
+    return studies.books.get("lcoh") or built_in_study(plant_for(technology, bool(studies.profiles)))
+
+
+def _plant_request(model: DesignModel, studies: Studies) -> Request:
+    return replace(request_with(model, studies.overrides["lcoh"]), profiles=studies.profiles)
+
+
+def _hydrogen(model: DesignModel, studies: Studies) -> HydrogenCost:
+    return with_design(LcohModel, _plant(model, studies), model, _plant_request(model, studies)).result()
+
+
+def _in_plants_money(lcoh: HydrogenCost, model: DesignModel, studies: Studies) -> HydrogenCost | None:
+    """The same in the study's own money, as `lcoh` gives it, unless the caller has chosen the money."""
+    plant = study_of(lcoh)
+    if not any(studies.of_design.money) and plant.own_money.otherwise(plant.money) != plant.money:
+        with suppress(InputError):  # there is no rate between the two
+            request = replace(_plant_request(model, studies), money=Money())
+            other = with_design(LcohModel, _plant(model, studies), model, request).result()
+            return other if money_of(other) != money_of(lcoh) else None
+    return None
+
+
+def _roadmap(model: DesignModel, studies: Studies) -> Learning:
+    request = request_with(model, studies.overrides["learning"])
+    result = with_design(LearningModel, studies.books["learning"], model, request).result()
+    if not result.roadmap:
+        raise InputError(
+            "a roadmap needs a deployment table, and no trajectory in its place; start from the template: "
+            "stackcost new plan.xlsx --from roadmap",
+            Place(result.study),
+        )
+    return result
+
+
+def _commands(
+    model: DesignModel,
+    studies: Studies,
+    call: Call,
+    has_range: bool,
+    lcoh: HydrogenCost | None,
+    roadmap: Learning | None,
+) -> dict[str, str]:
+    given: dict[str, Any] = dict(call.options)
+    of_report = {"study": studies.sources, "profiles": studies.profiles, **given, "output": call.output}
+    typed: Mapping[str, object] = {
+        name.strip(): value for name, value in (given.get("overrides") or {}).items()
+    }
+    own = {entry.name: typed[entry.typed] for entry in model.request.overrides if entry.typed in typed}
+    money = {"currency": model.money.currency, "price_year": model.money.year}
+    design, options = (
+        call.designs[call.subject],
+        given | {"overrides": own} | (money if any(model.request.money) else {}),
+    )
+    commands = {
+        "This report": command_line("report", call.designs, of_report),
+        "The cost and the parts": command_line("cost", [design], options),
+    }
+    if has_range:
+        metric = "total" if studies.beside_design else None  # which would otherwise be that of the study
+        commands["The band from P10 to P90"] = command_line(
+            "sensitivity", [design], {"metric": metric, "samples": SAMPLES, **options}
+        )
+    for what, command, kind, result in (
+        ("The cost of hydrogen", "lcoh", "lcoh", lcoh),
+        ("The roadmap", "learn", "learning", roadmap),
+    ):
+        if result is None:
+            continue
+        chained = {name_in_study(name): _with_its_year(model, name, value) for name, value in own.items()}
+        chained |= {entry.typed: typed[entry.typed] for entry in studies.overrides[kind]}
+        study = [studies.books[kind].source] if kind in studies.books else []
+        beside = {"stack": design, "profiles": studies.profiles if result is lcoh else None}
+        differs = study_of(result).own_money != money_of(result)
+        commands[what] = command_line(
+            command, study, beside | options | {"overrides": chained} | (money if differs else {})
+        )
+    return commands
+
+
+def _with_its_year(model: DesignModel, name: str, typed: object) -> object:
+    """A price that states no year is in the design's money here, and would be in the study's under `lcoh`."""
+    if is_index_value(name):
+        return typed
+    _, field, value, _ = model.parameter(without_range(name))
+    end = key(name.rpartition(".")[2]) if without_range(name) != name else "content"
+    if value is None or not field.is_money or end == "distribution":
+        return typed
+    return f"{float(getattr(value, end)):.15g} {value.unit.label}"

@@ -1,0 +1,93 @@
+"""What to firm up first: a design's estimated rows, by how far each could move its total cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from stackcost.model.inputs import weakest
+from stackcost.problems import Log
+from stackcost.stack.costing.coverage import without_range
+from stackcost.stack.costing.total import Costing
+from stackcost.stack.costing.uncertainty import Spread, basis_of, spreads_of, with_all_beneath
+from stackcost.stack.schema import ASSUMED_UNCERTAINTY, PARTS, PRICES, PROCESS
+from stackcost.tables.schema import FIRM_BASES
+
+USUAL_SPREAD = 0.3  # either way. It only ranks the rows that have no range, and is no part of any band
+
+
+class LooseRow(NamedTuple):
+    """``swing`` is the total cost of a stack with the row at its high end, less that at its low end."""
+
+    row: str
+    what: str  # of the row is estimated: its cost, its price, or another column
+    basis: str
+    swing: float
+    parameter: str | None  # whose own range gives the swing; None if the row has none
+
+
+def spread_of_the_rest(costing: Costing) -> float:
+    """The share either way that is taken for a row with no range of its own."""
+    return float(costing.numbers.get(ASSUMED_UNCERTAINTY.name) or USUAL_SPREAD)
+
+
+def swing_of(cost: float, spread: float, effect: float) -> float:
+    """From a row's cost that lies within ± ``spread``, and the ``effect`` of one more of it on the total."""
+    return 2 * spread * cost * effect
+
+
+def loose_rows(costing: Costing, swings: Mapping[str, float]) -> list[LooseRow]:
+    """``swings`` are those of the total per stack, by the parameters of a tornado."""
+    spreads = spreads_of(costing)
+    own = {name: swing for name, swing in swings.items() if name != ASSUMED_UNCERTAINTY.name}
+    ranged = [_ranged(costing, spreads, name, swing) for name, swing in own.items()]
+    ranged = [row for row in ranged if row.basis not in FIRM_BASES]
+    counted = [name for name in own if name in spreads] + [str(row.parameter) for row in ranged]
+    rows = [*ranged, *_unranged(costing, spreads, counted)]
+    return sorted((row for row in rows if 0 < row.swing < math.inf), key=lambda row: -row.swing)
+
+
+def _ranged(costing: Costing, spreads: Mapping[str, Spread], name: str, swing: float) -> LooseRow:
+    inputs, bill = costing.design.inputs, costing.bill
+    field, table, rows, _ = inputs.names.address(name)
+    if table is None:
+        return LooseRow(name.replace("_", " "), "value", weakest(inputs.settings[name].basis), swing, name)
+    row = inputs.tables[table][rows[0]]
+    basis = weakest(row.text("basis"))
+    if table is PARTS and name in spreads:
+        items = (bill.by_position.get(index) for index in with_all_beneath(bill.tree, rows))
+        basis = weakest(*([basis_of(item) for item in items if item] or [basis]))
+    elif table is PRICES:
+        holding = {id(item.price_row) for item in bill.items}
+        marks = [
+            each.text("basis") for each in map(inputs.tables[table].__getitem__, rows) if id(each) in holding
+        ]
+        basis = weakest(*(marks or [basis]))
+    what = "cost" if name in spreads else field.name.replace("_", " ")
+    return LooseRow(row.text(table.label.name), what, basis, swing, name)
+
+
+def _unranged(costing: Costing, spreads: Mapping[str, Spread], counted: list[str]) -> Iterator[LooseRow]:
+    sums, spread, total = costing.sums, spread_of_the_rest(costing), float(costing.per_stack["total"])
+    step = abs(total) or 1.0
+
+    def effect(*names: str) -> float:
+        more = sums._replace(**{name: getattr(sums, name) + step for name in names})
+        return (float(costing.with_sums(more, Log()).per_stack["total"]) - total) / step
+
+    of_parts, of_steps = effect("listed", "at_own"), effect("step_making")
+    for item, cost in without_range(costing, spreads, counted):
+        if basis_of(item) not in FIRM_BASES:
+            yield LooseRow(
+                item.row.text("part"), "cost", basis_of(item), swing_of(float(cost), spread, of_parts), None
+            )
+    ranged = {
+        i for name, each in spreads.items() if name != ASSUMED_UNCERTAINTY.name for i in each.reach.steps
+    }
+    for index, (row, each) in enumerate(
+        zip(costing.design.inputs.tables[PROCESS], costing.process, strict=False)
+    ):
+        if each.runs and index not in ranged and (basis := weakest(row.text("basis"))) not in FIRM_BASES:
+            cost = float(each.cost.labour + each.cost.manufacturing)
+            yield LooseRow(each.cost.step, "step", basis, swing_of(cost, spread, of_steps), None)

@@ -1,0 +1,1 @@
+"""The bill of materials, resolved into one table: its tree, its sizes and its prices."""

@@ -1,0 +1,1 @@
+"""The cell and the rating of the stack."""

@@ -1,0 +1,150 @@
+"""A design's size: cells, area, voltage, power and yearly output, and what its rows are counted per."""
+
+from __future__ import annotations
+
+from operator import add, mul, sub, truediv
+
+import numpy as np
+
+from stackcost.model.cases import refuse_cases
+from stackcost.model.formulas import first_known, if_known, select
+from stackcost.model.lines import Line
+from stackcost.model.model import Figures, Numbers
+from stackcost.model.plausible import warn_if_implausible
+from stackcost.problems import InputError, Log
+from stackcost.stack.cell import electrochemistry
+from stackcost.stack.schema import POLARISATION, STACK_PARAMETERS
+from stackcost.tables.values import Row, Value
+from stackcost.units.numbers import Number, significant
+from stackcost.units.unit import parse_unit
+
+PER_CELL = ("cell", "cell+1", "cell-1")
+_POWER_TOLERANCE = 0.02
+_RATING = ("cells", "active_area", "current_density", "cell_voltage")
+_NEEDS = {
+    "cell": 'cells; add that row to the stack table, or use --set "cells=150"',
+    "power": 'the power; add that row to the stack table, or use --set "power=1 MW"',
+    "area": 'active_area; add that row to the stack table, or use --set "active_area=0.1 m2"',
+}
+
+
+_CURVE = (
+    Line("open_circuit_voltage", unit="V"),
+    Line("ohmic_loss", unit="V"),
+    Line("activation_loss", unit="V"),
+    Line("concentration_loss", unit="V"),
+)
+_VOLTAGE = Line("voltage", "cell voltage: as stated, or from the polarisation curve", "V")
+_RATED_POWER = Line("rated_power", "cells × active area × current density × cell voltage", "kW")
+_POWER = Line("power_kw", "power: as stated, or else that", "kW")
+MULTIPLE = Line("multiple", "times, by its per")
+_STACKS = Line("stacks_per_year", "yearly output", "stacks a year")
+
+
+class Rating:
+    """A stack's size in m², V and kW, as far as its parameters give it.
+
+    ``output_in`` is "kW" if annual_output is a power, and not a number of stacks.
+    """
+
+    def __init__(self, numbers: Figures, output_in: str) -> None:
+        self.cells, self.active_area = numbers.get("cells"), numbers.get("active_area")
+        current, output = numbers.get("current_density"), numbers.get("annual_output")
+        terms = _curve(numbers, current)
+        from_curve = _in_series(terms)
+        self.cell_voltage: Number | None = first_known(numbers.get("cell_voltage"), from_curve)
+        self.rated_power = if_known(
+            electrochemistry.stack_power, self.cells, self.active_area, current, self.cell_voltage
+        )
+        self.power: Number | None = first_known(numbers.get("power"), self.rated_power)
+        by_power = {"kW": lambda: if_known(truediv, output, self.power)}
+        self.stacks_per_year: Number | None = select(output_in, by_power, output)
+        self._multiples = {
+            "cell": self.cells,
+            "cell+1": if_known(add, self.cells, 1.0),
+            "cell-1": if_known(sub, self.cells, 1.0),
+            "kW": self.power,
+            "MW": if_known(truediv, self.power, 1000.0),
+        }
+        sizes = (*terms, self.cell_voltage, self.rated_power, self.power, self.stacks_per_year)
+        self.lines = dict(zip((*_CURVE, _VOLTAGE, _RATED_POWER, _POWER, _STACKS), sizes, strict=True))
+
+    def multiple(self, per: str) -> Number | None:
+        """How many times a row that is counted per this stands in one stack."""
+        times: Number | None = select(per, self._multiples, 1.0)
+        return times
+
+    def stated_area(self, row: Figures) -> Number | None:
+        """The area of one piece in m², if the row states it or its factor."""
+        by_factor = if_known(mul, row.get("area_factor"), self.active_area)
+        area: Number | None = first_known(row.get("area"), by_factor)
+        return area
+
+    def check_per(self, row: Row) -> None:
+        if self._multiples.get(per := row.text("per"), 1.0) is None:
+            raise InputError(
+                f"per {per} needs {_NEEDS['cell' if per in PER_CELL else 'power']}", row.place_of("per")
+            )
+
+    def check_area(self, row: Row) -> None:
+        if "area_factor" in row and ("area" in row or self.active_area is None):
+            twice = "area and area_factor are two ways to one area; keep one"
+            message = twice if "area" in row else f"area_factor needs {_NEEDS['area']}"
+            raise InputError(message, row.place_of("area_factor"))
+
+
+def curve_voltage(numbers: Figures, current_density: Number) -> Number | None:
+    """The cell voltage in V by a design's polarisation curve, at any current density in A/cm²."""
+    return _in_series(_curve(numbers, current_density))
+
+
+def _in_series(terms: list[Number | None]) -> Number | None:
+    return if_known(lambda *volts: sum(volts), *terms)
+
+
+def _curve(numbers: Figures, current: Number | None) -> list[Number | None]:
+    """The terms of the cell voltage in V. Ghaebi Panah et al. 2022, equation 1."""
+    get, temperature = numbers.get, numbers.get("temperature")
+    exchange, limit = get("exchange_current_density"), get("limiting_current_density")
+    return [
+        if_known(electrochemistry.nernst_voltage, get("standard_voltage"), temperature, get("pressure")),
+        if_known(mul, get("area_resistance"), current),
+        if_known(electrochemistry.activation_loss, current, exchange, get("anode_transfer"), temperature),
+        if_known(electrochemistry.concentration_loss, current, limit, get("cathode_transfer"), temperature),
+    ]
+
+
+def uses_polarisation(numbers: Numbers) -> bool:
+    return "cell_voltage" not in numbers.inputs and any(name in numbers.inputs for name in POLARISATION)
+
+
+def output_unit(numbers: Numbers) -> str:
+    """What annual_output counts: "kW" if it is a power."""
+    stated, field = numbers.inputs.get("annual_output"), numbers.inputs.fields["annual_output"]
+    return field.accepted[stated.unit.dimension].text.partition("/")[0] if stated else ""
+
+
+def checked_rating(numbers: Numbers, log: Log) -> Rating:
+    place_of, has_curve = numbers.inputs.settings.place_of, uses_polarisation(numbers)
+    if has_curve:
+        numbers.need(*POLARISATION, "current_density", "temperature", "pressure", by="the polarisation curve")
+        message = "current_density reaches limiting_current_density; lower it"
+        too_high = numbers["current_density"] >= numbers["limiting_current_density"]
+        refuse_cases(too_high, message, place_of("current_density"))
+    rating = Rating(numbers, output_unit(numbers))
+    power, rated = numbers.get("power"), rating.rated_power
+    if has_curve and rating.cell_voltage is not None:
+        highest = Value(float(f"{np.max(rating.cell_voltage):.3g}"), parse_unit("V"))
+        warn_if_implausible("The curve's cell voltage", STACK_PARAMETERS["cell_voltage"], highest, log)
+    if power is not None and rated is not None and np.any(np.abs(power / rated - 1) > _POWER_TOLERANCE):
+        figure = "" if np.ndim(rated) else f" ({significant(float(rated))} kW)"
+        log.warn(
+            f"the stated power is over 2 % from cells × area × current density × voltage{figure}, "
+            "and is the one used. Clear it, or use --set power=, to take the other.",
+            place_of("power"),
+        )
+    if rating.stacks_per_year is None and "annual_output" in numbers.inputs:
+        missing = " and ".join(name for name in _RATING if name not in numbers.inputs)
+        message = f"annual_output is a power, and the stack's own is not known; give {missing}, or power"
+        raise InputError(message, place_of("annual_output"))
+    return rating

@@ -1,0 +1,1 @@
+"""From the resolved bill to the price: the breakdown, make or buy, comparison and uncertainty."""

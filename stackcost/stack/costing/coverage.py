@@ -1,0 +1,83 @@
+"""How much of a design's cost the inputs of a band give a range, and what they leave as certain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from stackcost.model.model import Certain
+from stackcost.problems import Log
+from stackcost.stack.bill.resolved import Item
+from stackcost.stack.costing.breakdown import share_of
+from stackcost.stack.costing.total import Costing
+from stackcost.stack.costing.uncertainty import Factors, Reach, Spread, reach_of_row, with_factors
+from stackcost.stack.schema import PARTS, PRICES, PROCESS, RATIO_METHODS
+from stackcost.tables.schema import key
+from stackcost.units.numbers import Number
+
+# By a line of the direct cost, the parameters whose range gives all of it one.
+_RANGED_BY = {
+    "labour": {
+        "method",
+        "wage",
+        "empirical_wage",
+        "empirical_staff",
+        *(f"{m}_labour" for m in RATIO_METHODS),
+    },
+    "manufacturing": {
+        *("method", "empirical_equipment", "empirical_machine_rate"),
+        *(f"{method}_manufacturing" for method in RATIO_METHODS),
+    },
+}
+
+
+def certain_in(costing: Costing, spreads: Mapping[str, Spread], varied: Sequence[str]) -> Certain:
+    """What none of the varied parameters gives a range.
+
+    Unlisted hardware is a share of the rest, so it has a range as far as the rest has.
+    """
+    factors = _to_nothing(costing, spreads, varied)
+    costs = [(item.row.text("part"), cost) for item, cost in _costs_with(factors, costing)]
+    whole = costing.per_stack["materials"] if "allowance" in varied else costing.sums.listed
+    parts = [(part, share) for part, cost in costs if (share := float(share_of(cost, whole))) > 0]
+    # Labour and manufacturing have a range through their steps, or through the materials that they follow.
+    if costing.design.inputs.text("pass_through") == "yes":
+        factors = _to_nothing(costing, spreads, (n for n in varied if not key(n).endswith(".price")))
+    rest = with_factors(costing, factors, Log()).per_stack
+    certain = sum(cost for _, cost in costs) + sum(
+        rest[line] for line, names in _RANGED_BY.items() if names.isdisjoint(varied)
+    )
+    direct = costing.per_stack["direct"] - (0.0 if "allowance" in varied else costing.allowance)
+    return Certain(parts, float(share_of(certain, direct)))
+
+
+def without_range(
+    costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]
+) -> Iterator[tuple[Item, Number]]:
+    """Each part, with as much of its cost per stack as none of the varied parameters gives a range."""
+    return _costs_with(_to_nothing(costing, spreads, varied), costing)
+
+
+def _costs_with(factors: Factors, costing: Costing) -> Iterator[tuple[Item, Number]]:
+    return ((item, factors.cost(item.position, item.cost, item.unsold)) for item in costing.items)
+
+
+def _to_nothing(costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]) -> Factors:
+    """The factors that take away the cost of each row and step which these parameters reach."""
+    bill, names = costing.bill, costing.design.inputs.names
+    by_material: dict[int, list[int]] = {}
+    for item in bill.items:
+        by_material.setdefault(id(item.material), []).append(item.position)
+
+    def reach(name: str) -> Reach:
+        if name in spreads:
+            return spreads[name].reach
+        if (address := names.find(name)) is None:
+            return Reach()
+        if address.table is PARTS and address.rows:
+            return reach_of_row(bill.tree, address.rows[0])
+        if address.table is PRICES and address.field.name in ("price", "fee", "density"):
+            material = bill.materials.get(key(address.owner))
+            return Reach(by_material.get(id(material), ()) if material else ())
+        return Reach(steps=address.rows if address.table is PROCESS else ())
+
+    return Factors(bill, ((reach(name), -1.0) for name in varied))

@@ -1,0 +1,151 @@
+"""Two revisions of one bill: the parts that were added, removed and changed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from stackcost.problems import InputError
+from stackcost.stack.bill.materials import scrap_credit, yearly_purchases
+from stackcost.stack.bill.resolved import Bill, Item
+from stackcost.stack.bill.tree import number_key
+from stackcost.stack.costing.result import ALLOWANCE
+from stackcost.stack.costing.total import Costing
+from stackcost.tables.schema import key
+from stackcost.units.numbers import Number
+
+_ROUNDING = 1e-12  # as a share of a row's cost
+
+
+class Change(NamedTuple):
+    """A part's change per stack. ``amount`` is at the first design's prices, and ``price`` the rest."""
+
+    part: str
+    status: str  # added, removed or changed
+    amount: Number
+    price: Number
+    change: Number
+    part_number: str | None = None
+    parent: str | None = None
+    own_columns: Mapping[str, str] = {}
+
+
+def changes(first: Costing, last: Costing) -> tuple[Change, ...]:
+    """The parts that differ, whose changes sum to that of the materials."""
+    old, new = first.bill, last.bill
+    matches, found = _matches(old, new), []
+    for index in range(len(new.rows)):
+        match, item = matches.get(index), new.by_position.get(index)
+        was = None if match is None else old.by_position.get(match)
+        before, after = was.cost if was else 0.0, item.cost if item else 0.0
+        at_old_prices = _at_old_prices(item, old, match) if item else 0.0
+        noise = _ROUNDING * (np.abs(before) + np.abs(after))
+        amount, price = (
+            np.where(np.abs(part) > noise, part, 0.0)[()]
+            for part in (at_old_prices - before, after - at_old_prices)
+        )
+        if (match is None and item) or np.any(amount) or np.any(price):
+            found.append(_change(new, index, "added" if match is None else "changed", amount, price))
+    kept = set(matches.values())
+    found += [
+        _change(old, item.position, "removed", -item.cost, 0.0)
+        for item in old.items
+        if item.position not in kept
+    ]
+    if np.any(difference := last.allowance - first.allowance):
+        status = (
+            "added" if not np.any(first.allowance) else "changed" if np.any(last.allowance) else "removed"
+        )
+        found.append(Change(ALLOWANCE, status, difference, 0.0, difference))
+    return tuple(found)
+
+
+def _change(bill: Bill, index: int, status: str, amount: Number, price: Number) -> Change:
+    row = bill.rows[index]
+    about = row.text("part_number") or None, bill.tree.parent_name(index), row.notes
+    return Change(row.text("part"), status, amount, price, amount + price, *about)
+
+
+def _at_old_prices(item: Item, old: Bill, match: int | None) -> Number:
+    """A row's cost at the first design's price for what it buys, or at its own if that has none."""
+    if item.material is None:
+        quoted = None if match is None else old.if_quoted(match, item.way)
+        is_alike = quoted and quoted.unit == item.unit
+        return item.cost_at(quoted.price, 0.0, item.scrap_credit) if quoted and is_alike else item.cost
+    material = old.materials.get(key(item.material.name))
+    if material and material.unit == item.unit:
+        bought, stacks = old.bought_of.get(material.name, item.bought), old.rating.stacks_per_year
+        purchases = None if stacks is None else yearly_purchases(bought, stacks)
+        with suppress(InputError):  # the first design has no use for the price, and no rate to convert it
+            price, fee = material.price(purchases, old.design.case, old.quiet_exchange)
+            scrap_price = material.figure("scrap_price", purchases, old.quiet_exchange)
+            return item.cost_at(price, fee, scrap_credit(item.bought, item.in_stack, scrap_price))
+    return item.cost
+
+
+def _matches(old: Bill, new: Bill) -> dict[int, int]:
+    """For rows of the new bill, the same part in the old: by part number, or else by name in its assembly.
+
+    Two rows that both have a part number are one part only if it is the same.
+    """
+    matches: dict[int, int] = {}
+
+    def pair(label: Callable[[Bill, int], Hashable], only_unique: bool = False) -> None:
+        taken, waiting, asking = (
+            set(matches.values()),
+            dict[Hashable, list[int]](),
+            dict[Hashable, list[int]](),
+        )
+        for index in (index for index in range(len(old.rows)) if index not in taken):
+            waiting.setdefault(label(old, index), []).append(index)
+        for index in (index for index in range(len(new.rows)) if index not in matches):
+            asking.setdefault(label(new, index), []).append(index)
+        for name, rows in asking.items():
+            if name and name in waiting and not (only_unique and len(rows) + len(waiting[name]) > 2):
+                matches.update(_in_turn(rows, waiting[name], new, old))
+
+    def matched_parent(bill: Bill, index: int) -> Hashable:
+        """The assembly, as the old bill knows it."""
+        first = bill.tree.parent_rows[index]
+        if bill is new and first is not None:
+            return old.tree.ids[matches[first]] if first in matches else first
+        return bill.tree.parents[index]
+
+    pair(lambda bill, index: _number(bill, index) and (_number(bill, index), *_names(bill, index)))
+    pair(lambda bill, index: _number(bill, index) and (_number(bill, index), _names(bill, index)[0]))
+    pair(_number, only_unique=True)
+    for _ in range(1 + max(use.depth for use in new.tree.uses)):  # each round matches the next level down
+        before = len(matches)
+        pair(
+            lambda bill, index: (matched_parent(bill, index), _names(bill, index)[0], _component(bill, index))
+        )
+        pair(lambda bill, index: (matched_parent(bill, index), _names(bill, index)[0]))
+        if len(matches) == before:
+            break
+    pair(_names)
+    return matches
+
+
+def _in_turn(rows: list[int], old_rows: list[int], new: Bill, old: Bill) -> Iterator[tuple[int, int]]:
+    left = dict.fromkeys(old_rows)
+    for index in rows:
+        number = _number(new, index)
+        match = next((other for other in left if not number or _number(old, other) in ("", number)), None)
+        if match is not None:
+            del left[match]
+            yield index, match
+
+
+def _number(bill: Bill, index: int) -> str:
+    return number_key(bill.rows[index].text("part_number"))
+
+
+def _component(bill: Bill, index: int) -> str:
+    return key(bill.rows[index].text("component"))
+
+
+def _names(bill: Bill, index: int) -> tuple[str, str]:
+    return key(bill.rows[index].text("part")), key(bill.tree.parent_name(index) or "")

@@ -1,0 +1,1 @@
+"""The process steps, and the lines that they need."""

@@ -1,0 +1,1 @@
+"""What every study stands on, and a design within a study."""

@@ -9,6 +9,7 @@ from typing import Unpack
 
 import numpy as np
 
+from stackcost.api.delivery import content_of
 from stackcost.api.models import COMMANDS, STUDY_ROWS, open_book, open_model
 from stackcost.api.options import Options, Output, delivered, request_of, saved
 from stackcost.files.opened import recording_inputs
@@ -17,7 +18,6 @@ from stackcost.model.inputs import Parameter
 from stackcost.model.result import context
 from stackcost.problems import InputError, Log, Place
 from stackcost.render.listings import Catalogue, Setting, Written
-from stackcost.render.output import content_of
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.price_origin import origins
 from stackcost.stack.design import price_book

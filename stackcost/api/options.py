@@ -10,13 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
 
+from stackcost.api.delivery import ENDINGS, content_of
 from stackcost.files.code_pages import codec_of
 from stackcost.model.inputs import read_currency
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.result import Result
 from stackcost.model.routes import STACK
 from stackcost.problems import InputError, Place, quoted, suggestion
-from stackcost.render.output import ENDINGS, content_of
 from stackcost.render.saving import check_ending, save
 from stackcost.stack.schema import PARTS
 from stackcost.tables.reading import ROW_CHOICES, Reading

@@ -57,7 +57,7 @@ def tell(text: str) -> None:
 
 
 def show(result: Result, as_json: bool) -> None:
-    from stackcost.render.output import document_of
+    from stackcost.api.delivery import document_of
 
     if as_json:
         print(json.dumps(result.to_dict(), indent=2, allow_nan=False))

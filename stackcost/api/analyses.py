@@ -12,11 +12,12 @@ from stackcost.analysis.goal import Target, seek
 from stackcost.analysis.sensitivity import Sensitivity, analyse
 from stackcost.analysis.sweep import Sweep, run_sweep
 from stackcost.analysis.unused import warn_of_descriptions
+from stackcost.api.designs import open_design
 from stackcost.api.models import open_model, own_study
 from stackcost.api.options import Options, Output, Profiles, decimal_mark, delivered, request_of
 from stackcost.files.opened import recording_inputs
 from stackcost.model.model import Model, Progress, no_progress
-from stackcost.problems import InputError, Log, Place, quoted
+from stackcost.problems import InputError, Place, quoted
 from stackcost.stack.costing.breakdown import KINDS
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.outside import outside_figures
@@ -234,7 +235,7 @@ def _model(
     request = request_of(options, output, profiles=profiles)
     is_cost = key(metric or "") in KINDS and stack is None and not request.profiles
     book = own_study(name, request.reading.encoding) if is_cost else None
-    model = DesignModel.read(book, request, Log()) if book else open_model(name, request, stack)
+    model = open_design(book, request) if book else open_model(name, request, stack)
     warn_of_descriptions(model)
     return model
 

@@ -1,12 +1,10 @@
-"""A result as a document, and as the file that a name's ending asks for.
+"""A result as the file that a name's ending asks for.
 
-Each form and each command's view is imported when it is needed, since some are slow to load.
+Each form is imported when it is needed, since some are slow to load.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -16,34 +14,10 @@ from stackcost.model.result import Result, records_of
 from stackcost.problems import InputError, Place
 from stackcost.render.document import Document, price_book_sentences
 from stackcost.render.saving import check_ending, csv_bytes
+from stackcost.render.views import document_of
 from stackcost.stack.costing.result import StackCost, costing_of
 
 ENDINGS = (".xlsx", ".csv", ".png", ".svg", ".html")
-
-# By the result's class: the module in `views`, and its function.
-_VIEWS = {
-    "StackCost": ("stack", "cost_document"),
-    "Comparison": ("stack", "comparison_document"),
-    "Sensitivity": ("sensitivity", "sensitivity_document"),
-    "Sweep": ("analysis", "sweep_document"),
-    "Target": ("analysis", "target_document"),
-    "Learning": ("learning", "learning_document"),
-    "HydrogenCost": ("hydrogen", "lcoh_document"),
-    "ReplacementPlan": ("hydrogen", "replacement_document"),
-    "Report": ("report", "report_document"),
-    "Catalogue": ("listings", "catalogue_document"),
-    "Written": ("listings", "written_document"),
-    "Export": ("listings", "export_document"),
-    "Validation": ("validation", "validation_document"),
-}
-
-
-def document_of(result: Result) -> Document:
-    module, function = _VIEWS[type(result).__name__]
-    document: Document = getattr(import_module(f"stackcost.render.views.{module}"), function)(result)
-    said = price_book_sentences(result.price_book)
-    caption = " ".join([document.caption, *said]).strip()
-    return replace(document, answer=[*document.answer, *said], caption=caption)
 
 
 def content_of(result: Result, path: Path) -> bytes:

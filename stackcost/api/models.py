@@ -8,11 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar, cast
 
+from stackcost.api.designs import open_design
 from stackcost.hydrogen.farm.model import FarmModel
 from stackcost.hydrogen.farm.schema import CELL_VOLTAGE, FARM_SOURCES, LOAD_CURVE, OF_THE_FARM
 from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.hydrogen.replacement import ReplacementModel
 from stackcost.hydrogen.weather import WeatherStudy
+from stackcost.importing.books import ANY_DESIGN
 from stackcost.learning.model import LearningModel
 from stackcost.learning.schema import HISTORY, TRAJECTORY_PARAMETERS
 from stackcost.model.inputs import without_range
@@ -51,7 +53,7 @@ def open_model(
         )
     if request.profiles:
         raise _takes_no_profiles(book.name)
-    return DesignModel.read(book, request, Log())
+    return open_design(book, request)
 
 
 def open_study(model: type[M], source: Source | OpenBook, request: Request, stack: Stack | None = None) -> M:
@@ -109,7 +111,7 @@ def _is_on_a_farm(opened: OpenBook, books: list[Book], request: Request) -> bool
 def open_book(source: Source, encoding: str | None) -> OpenBook:
     """A design or a study, whichever the name is."""
     if not isinstance(source, str | os.PathLike):
-        return OpenBook(source, DESIGN)
+        return OpenBook(source, ANY_DESIGN)
     path, designs, studies = Path(source), built_in(DESIGN), built_in(LearningModel.kind)
     if not os.path.exists(path) and key(str(source)) not in map(key, (*studies, *designs)):
         otherwise = "check the path, or see the built-in ones with: stackcost list"
@@ -117,7 +119,7 @@ def open_book(source: Source, encoding: str | None) -> OpenBook:
         raise InputError(f"there is no file, built-in design or study {quoted(source)}; {remedy}")
     is_study = holds_book(path, LearningModel.kind) or key(str(source)) in map(key, studies)
     return OpenBook(
-        source, LearningModel.kind if is_study and not holds_book(path, DESIGN) else DESIGN, encoding
+        source, LearningModel.kind if is_study and not holds_book(path, DESIGN) else ANY_DESIGN, encoding
     )
 
 
@@ -145,7 +147,7 @@ def own_study(design: Source, encoding: str | None) -> OpenBook | None:
     if isinstance(design, str | os.PathLike) and Path(design).suffix.lower() in TEXT_ENDINGS:
         return None
     with suppress(InputError):  # the design's own faults are reported when it is read
-        book = OpenBook(design, DESIGN, encoding)
+        book = OpenBook(design, ANY_DESIGN, encoding)
         tables = set(map(key, book.names))
         if STUDY_TABLE.name in tables and tables & {"stack", "parts"}:
             return book if _kind_of_rows(book) == "lcoh" else None

@@ -6,27 +6,19 @@ from contextlib import suppress
 from dataclasses import replace
 
 from stackcost.api.models import open_study
+from stackcost.hydrogen.built_in_plants import plant_for
 from stackcost.hydrogen.lcoh import LcohModel
+from stackcost.importing.books import ANY_DESIGN
 from stackcost.model.overrides import Request
 from stackcost.model.routes import for_study
 from stackcost.problems import InputError, Log
 from stackcost.stack.schema import DESIGN
-from stackcost.stack.technology import technology_key
 from stackcost.tables.books import read_books
 from stackcost.tables.schema import key
 from stackcost.tables.sources import OpenBook, Source
 from stackcost.tables.values import cell_text
 
-DEFAULT_PLANT = "default"
-_FARMS = {"ae": "wind-farm-ae"}
-_PLANTS = {"pem": DEFAULT_PLANT, "ae": "default-ae", "soec": "default-soec"}
 _PARAMETERS_ONLY = replace(DESIGN, tables=(), lone=(DESIGN.parameters,))
-
-
-def plant_for(technology: str, on_farm: bool = False) -> str:
-    if on_farm:
-        return _FARMS.get(technology_key(technology), "wind-farm")
-    return _PLANTS.get(technology_key(technology), DEFAULT_PLANT)
 
 
 def open_plant(study: Source | OpenBook | None, request: Request, stack: Source | None) -> LcohModel:
@@ -34,7 +26,7 @@ def open_plant(study: Source | OpenBook | None, request: Request, stack: Source 
     if study is not None:
         return open_study(LcohModel, study, request, stack)
     stated = {key(entry.name): cell_text(entry.cells["value"]) for entry in for_study(request).overrides}
-    design = None if stack is None else OpenBook(stack, DESIGN, request.reading.encoding)
+    design = None if stack is None else OpenBook(stack, ANY_DESIGN, request.reading.encoding)
     technology = stated.get("technology") or stated.get("stack.technology")
     with suppress(InputError):  # a lone table of parts has no technology, and other faults are reported later
         if technology is None and (source := design or stated.get("stack")):

@@ -7,16 +7,16 @@ from dataclasses import replace
 from typing import Unpack
 
 from stackcost.analysis.unused import checked_result
+from stackcost.api.designs import listed, open_design, open_designs
 from stackcost.api.options import Options, Output, delivered, request_of
 from stackcost.files.opened import recording_inputs
-from stackcost.importing.account import BillReading
-from stackcost.model.overrides import Request
 from stackcost.model.result import context
 from stackcost.problems import InputError, Log
 from stackcost.stack.costing.comparison import Comparison, bridge, check_comparable
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.result import StackCost, costing_of, stack_cost
 from stackcost.stack.costing.revisions import changes
+from stackcost.stack.reading import BillReading
 from stackcost.tables.books import collector_paused
 from stackcost.tables.sources import Source
 
@@ -56,7 +56,7 @@ def cost(
     log = Log()
     try:
         with collector_paused():
-            result = checked_result(DesignModel.read(design, request_of(options, output), log), _cost_of)
+            result = checked_result(open_design(design, request_of(options, output), log), _cost_of)
     except InputError as error:
         error.reading = _reading(log) if explain else None
         raise
@@ -99,7 +99,7 @@ def compare(
     sources = listed(designs)
     if len(sources) < 2:
         raise InputError("compare needs two designs or more, such as: pem-baseline pem-advanced")
-    models, log = read_designs(sources, request_of(options, output))
+    models, log = open_designs(sources, request_of(options, output))
     costs = tuple(checked_result(model, _cost_of) for model in models)
     log.warnings |= dict.fromkeys(warning for design in costs for warning in design.warnings)
     check_comparable(costs)
@@ -114,28 +114,3 @@ def compare(
 
 def _cost_of(model: DesignModel) -> StackCost:
     return stack_cost(model.base, model.log)
-
-
-def listed(designs: Sequence[Source | Sequence[Source]]) -> list[Source]:
-    """Designs may come one by one or as a list."""
-    return [each for given in designs for each in (given if isinstance(given, list | tuple) else [given])]  # type: ignore[misc]
-
-
-def read_designs(sources: Sequence[Source], request: Request) -> tuple[list[DesignModel], Log]:
-    """Every design in the first one's money, with the problems and warnings of all together."""
-    models, log = [], Log()
-    for source in sources:
-        try:
-            models.append(DesignModel.read(source, request, Log()))
-        except InputError as error:
-            log.take(error)
-    log.check()
-    money = models[0].money._replace(
-        year=next((model.money.year for model in models if model.money.year), None)
-    )
-    models = [model.in_money(money) for model in models]
-    for model in models:
-        log.warnings |= model.log.warnings
-        log.notes |= model.log.notes
-        log.price_books |= model.log.price_books
-    return models, log

@@ -16,10 +16,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from stackcost.importing.account import BillReading
     from stackcost.model.model import Progress
     from stackcost.model.result import Result
     from stackcost.render.document import Document
+    from stackcost.stack.reading import BillReading
 
 _PATIENCE = 2.0  # seconds before progress is shown
 _PLAIN = {"µ": "u", "×": "x", "€": "EUR", "°": "deg ", "−": "-", "→": "->", "ß": "ss"}
@@ -57,7 +57,7 @@ def tell(text: str) -> None:
 
 
 def show(result: Result, as_json: bool) -> None:
-    from stackcost.api.delivery import document_of
+    from stackcost.render.views import document_of
 
     if as_json:
         print(json.dumps(result.to_dict(), indent=2, allow_nan=False))

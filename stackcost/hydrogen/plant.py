@@ -116,8 +116,8 @@ def warn_of_missing_heat(case: Case, system: System) -> None:
     heat = case.numbers["heat_demand"] if "heat_demand" in case.inputs else 0.0
     if np.any(system.energy_demand + heat < round(electrochemistry.HIGHER_HEATING_VALUE, 2)):
         case.log.warn(
-            f"The energy demand is under {electrochemistry.HIGHER_HEATING_VALUE:.2f} kWh/kg, the higher heating value: "
-            "heat is missing. Give heat_demand and heat_price."
+            f"The energy demand is under {electrochemistry.HIGHER_HEATING_VALUE:.2f} kWh/kg, the higher "
+            "heating value: heat is missing. Give heat_demand and heat_price."
         )
 
 

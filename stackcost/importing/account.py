@@ -5,41 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from stackcost.files.grid import column_letters
 from stackcost.importing.row_figures import line_cost, stated_sum
 from stackcost.problems import Log, Place
+from stackcost.stack.reading import BillReading, ColumnRole, RowFate
 from stackcost.tables.headers import HeadedColumn, Located
 from stackcost.tables.values import Row, cell_text
 
 DOUBT = "doubt"  # the header of the note that a doubtful row gets in a workbook
-
-
-class ColumnRole(NamedTuple):
-    column: str  # its letter
-    header: str
-    role: str | None
-    reason: str
-
-
-class RowFate(NamedTuple):
-    row: int
-    text: str
-    fate: str
-    figure: float | None  # quantity × price, or the sum that it states
-    doubt: str
-
-
-class BillReading(NamedTuple):
-    """How a bill of materials was read. ``checks`` are those of the file's own arithmetic that held."""
-
-    file: str
-    sheet: str
-    header_rows: tuple[int, ...]
-    columns: tuple[ColumnRole, ...]
-    rows: tuple[RowFate, ...]
-    checks: tuple[str, ...]
 
 
 def number_of(place: Place) -> int:

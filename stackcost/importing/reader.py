@@ -25,33 +25,10 @@ from stackcost.tables.headers import HeadedColumn, Located, likely_header_row
 from stackcost.tables.reader import TableReader
 from stackcost.tables.reading import AS_PART, AS_TOTAL, LEFT_OUT, Reading
 from stackcost.tables.records import Record, is_words
-from stackcost.tables.schema import AMOUNT, ANY, FRACTION, POSITIVE, Field, key, share
+from stackcost.tables.schema import key
 from stackcost.tables.values import Row, Value, cell_text, is_figure
 from stackcost.units.unit import NO_UNIT, parse_unit
 
-_LINE_TOTAL = "Line total: checked against quantity × price, and used where there is no price"
-_ON_REQUEST = partial(Field, helper=True, on_request=True)
-# What exports add to our own columns. Reading works them into the parent, the yield and the price.
-FOREIGN_COLUMNS = (
-    share("scrap", "Extra share bought for scrap, in place of a yield", "5 %", helper=True),
-    Field("total", _LINE_TOTAL, ("money",), "25 EUR", ANY, unit_from=("currency",), helper=True),
-    Field("level", "Place in a multi-level bill: 1, 1.1, 1.2, or depths 1, 2, 2", helper=True),
-    Field("position", "Item number; read as a level if it runs 1, 1.1, 1.2", helper=True),
-    _ON_REQUEST("multiplier", "A second count, which multiplies the quantity", ("", "pcs"), "6"),
-    _ON_REQUEST(
-        "pack_size", "The amount that the price is for", ("", "pcs", "m", "m2", "m3", "kg"), "100", POSITIVE
-    ),
-    _ON_REQUEST("discount", "Share that is taken off the price", ("",), "5 %", FRACTION, share=True),
-    _ON_REQUEST("surcharge", "Share that is added to the price", ("",), "5 %", AMOUNT, share=True),
-    _ON_REQUEST("exclude", "Yes, or any mark, leaves the row out"),
-    _ON_REQUEST("include", "No leaves the row out; so does an empty cell, if no row says no"),
-    _ON_REQUEST(
-        "total_quantity",
-        "The quantity in the whole product, already multiplied down the tree",
-        ("", "pcs"),
-        "20",
-    ),
-)
 _NUMBERING = frozenset(("level", "position"))
 _MOST_TRIED = 12  # other readings of one bill
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from stackcost.api.delivery import document_of
 from stackcost.model.lines import label_of
 from stackcost.model.result import Result, figures_by_case, money_of
 from stackcost.problems import plural, printable
 from stackcost.render.document import ChartLine, Document, LineChart, ResultTable, Section, shown
+from stackcost.render.views import document_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,8 +11,7 @@ from stackcost.model.indices import joined
 from stackcost.model.inputs import Inputs, book_moneys, is_index_value, review_overrides, without_range
 from stackcost.model.overrides import Request
 from stackcost.problems import InputError, Log, Place, quoted, some
-from stackcost.stack.bill.prices import RECYCLING
-from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS, PARTS, PRICE_BOOK, PRICES, PROCESS
+from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS, PARTS, PRICE_BOOK, PRICES, PROCESS, RECYCLING
 from stackcost.tables.aliases import is_misspelling
 from stackcost.tables.books import Book, Entry, read_book, read_books
 from stackcost.tables.builtin import DATA, built_in, is_built_in

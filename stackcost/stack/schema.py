@@ -5,16 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from stackcost.importing.headers import with_aliases
-from stackcost.importing.reader import FOREIGN_COLUMNS, BillReader
 from stackcost.model.study_schema import DEGRADATION_RATE, HEAT_DEMAND, STACK_LIFE
 from stackcost.tables.schema import (
     AMOUNT,
+    ANY,
     BASIS,
     COMMON_PARAMETERS,
     CORRELATIONS,
     CURRENCY,
     DISTRIBUTION,
+    FRACTION,
     HOURS_OF_A_YEAR,
     MONEY_AND_SOURCE,
     POSITIVE,
@@ -291,10 +291,34 @@ _YIELD = share("yield", "Share of the pieces started that end up good", "90 %", 
 _DIMENSION = partial(number, units="m", since=2)
 _OF_THE_MATERIAL = partial(Field, units=_PRICE_UNITS, unit_from=("unit", "currency"), since=2)
 
+_LINE_TOTAL = "Line total: checked against quantity × price, and used where there is no price"
+_ON_REQUEST = partial(Field, helper=True, on_request=True)
+# What exports add to our own columns. Reading works them into the parent, the yield and the price.
+_OF_EXPORTS = (
+    share("scrap", "Extra share bought for scrap, in place of a yield", "5 %", helper=True),
+    Field("total", _LINE_TOTAL, ("money",), "25 EUR", ANY, unit_from=("currency",), helper=True),
+    Field("level", "Place in a multi-level bill: 1, 1.1, 1.2, or depths 1, 2, 2", helper=True),
+    Field("position", "Item number; read as a level if it runs 1, 1.1, 1.2", helper=True),
+    _ON_REQUEST("multiplier", "A second count, which multiplies the quantity", ("", "pcs"), "6"),
+    _ON_REQUEST(
+        "pack_size", "The amount that the price is for", ("", "pcs", "m", "m2", "m3", "kg"), "100", POSITIVE
+    ),
+    _ON_REQUEST("discount", "Share that is taken off the price", ("",), "5 %", FRACTION, share=True),
+    _ON_REQUEST("surcharge", "Share that is added to the price", ("",), "5 %", AMOUNT, share=True),
+    _ON_REQUEST("exclude", "Yes, or any mark, leaves the row out"),
+    _ON_REQUEST("include", "No leaves the row out; so does an empty cell, if no row says no"),
+    _ON_REQUEST(
+        "total_quantity",
+        "The quantity in the whole product, already multiplied down the tree",
+        ("", "pcs"),
+        "20",
+    ),
+)
+
 PARTS = Table(
     "parts",
     "The bill of materials",
-    with_aliases(
+    by_name(
         Field("part", "Name of the part"),
         Field("part_number", "Your number for the part", since=2),
         Field("parent", "The assembly that it belongs to, by name or part number", since=2),
@@ -371,7 +395,7 @@ PARTS = Table(
         PRICE_YEAR,
         *_price_range(_QUOTATION_UNITS),
         *_UNCERTAINTY,
-        *FOREIGN_COLUMNS,
+        *_OF_EXPORTS,
         BASIS,
         SOURCE,
     ),
@@ -379,9 +403,10 @@ PARTS = Table(
     merges=True,
     within="parent",
     item_column="material",
-    reader=BillReader,
 )
 
+# What a material's rows may say of its scrap and its recovery. An empty volume break has the first's.
+RECYCLING = ("scrap_price", "recovery", "refining_cost")
 PRICES = Table(
     "prices",
     "Material prices. Several rows of one material, each with min_quantity, are volume breaks",

@@ -15,6 +15,7 @@ from typing import ClassVar, Self, TypeAlias
 
 import numpy as np
 
+from stackcost.importing.books import read_design
 from stackcost.model.indices import exchange_for, joined
 from stackcost.model.inputs import (
     Inputs,
@@ -41,8 +42,8 @@ from stackcost.problems import NOWHERE, InputError, Kind, Log, Place, quoted
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.design import assemble, with_prices_read
-from stackcost.stack.schema import DESIGN, DESIGN_PARAMETERS, IN_OPERATION
-from stackcost.tables.books import Book, Entry, read_books
+from stackcost.stack.schema import DESIGN_PARAMETERS, IN_OPERATION
+from stackcost.tables.books import Book, Entry
 from stackcost.tables.schema import COMMON_PARAMETERS, CORRELATIONS, BookKind, Field, Table, key
 from stackcost.tables.sources import OpenBook, Source
 from stackcost.tables.values import Row, Value
@@ -406,7 +407,7 @@ class StudyModel(Model):
             return []
         if isinstance(source, str) and key(source) == key(THIS_WORKBOOK):
             source = named[0].place().file
-        return read_books(source, DESIGN, self.log, self.request.reading)
+        return read_design(source, self.log, self.request.reading)
 
     def _apply_books(self, moneys: list[Money]) -> tuple[Entry, ...]:
         """Apply the books and the overrides. The rows that belong to the design are returned."""

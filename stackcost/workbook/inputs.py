@@ -9,8 +9,10 @@ from itertools import accumulate
 from typing import Any
 
 from stackcost.files.grid import CALCULATED, column_letters
+from stackcost.importing.books import ANY_BILL
 from stackcost.problems import printable
 from stackcost.render.excel.book import ExcelBook, Formula, Sheet, figures_format, height_of, put
+from stackcost.stack.schema import PARTS
 from stackcost.tables.aliases import header_key, is_misspelling, meanings
 from stackcost.tables.schema import BASES, DISTRIBUTIONS, Field, Table, key
 from stackcost.tables.values import Row, Value
@@ -54,6 +56,7 @@ def note_columns(headers: Sequence[str], table: Table, written: Collection[str])
     One that would be read back as a field, beside those that are ``written``, gets "own" before its header.
     """
     columns: dict[str, SheetColumn] = {}
+    table = ANY_BILL if table is PARTS else table  # which knows the other headers of our columns
     left_out = [key(name) for name in table.fields if name not in written]
     for index, header in enumerate(headers):
         name = header_key(header)

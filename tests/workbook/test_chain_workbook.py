@@ -6,10 +6,9 @@ import openpyxl
 import pytest
 
 import stackcost
+from stackcost.api.designs import open_design
 from stackcost.api.models import open_model
 from stackcost.model.overrides import Request
-from stackcost.problems import Log
-from stackcost.stack.costing.model import DesignModel
 from stackcost.tables.builtin import DATA
 
 FINANCE = {
@@ -256,7 +255,7 @@ def test_the_correlations_of_the_study_and_of_the_design_stay_apart(write):
     stackcost.lcoh("s", stack="d", output="chain.xlsx")
     as_study, as_design = (
         open_model("chain.xlsx", Request()),
-        DesignModel.read("chain.xlsx", Request(), Log()),
+        open_design("chain.xlsx", Request()),
     )
     assert [row.text("first") for row in as_study.correlations()] == ["stack.iridium.price", "system_cost"]
     assert [row.text("first") for row in as_design.correlations()] == ["iridium.price"]

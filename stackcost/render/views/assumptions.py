@@ -8,7 +8,7 @@ from itertools import chain
 from stackcost.learning.result import Learning
 from stackcost.model.inputs import Parameter
 from stackcost.render.document import ResultTable, Section
-from stackcost.report.result import Findings
+from stackcost.reporting.result import Findings
 from stackcost.stack.costing.result import costing_of
 from stackcost.stack.schema import PARTS, PRICES, PROCESS
 from stackcost.study.model import study_of

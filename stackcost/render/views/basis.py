@@ -8,7 +8,7 @@ from typing import Any
 from stackcost.model.result import money_of
 from stackcost.problems import plural, some
 from stackcost.render.document import Column, ResultTable, Section
-from stackcost.report.result import Estimate, Report
+from stackcost.reporting.result import Estimate, Report
 from stackcost.stack.costing.result import StackCost, costing_of
 from stackcost.tables.schema import BASES
 

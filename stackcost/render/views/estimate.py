@@ -28,8 +28,8 @@ from stackcost.render.views.hydrogen import hydrogen_sentence, lcoh_bars, plant_
 from stackcost.render.views.learning import roadmap_section, roadmap_sentence
 from stackcost.render.views.sensitivity import coverage_sentences, cumulative_chart, range_text, tornado_chart
 from stackcost.render.views.survey import paper_sections
-from stackcost.report.firm_up import spread_of_the_rest
-from stackcost.report.result import Estimate, Report
+from stackcost.reporting.firm_up import spread_of_the_rest
+from stackcost.reporting.result import Estimate, Report
 from stackcost.stack.costing.comparison import Comparison, bridge
 from stackcost.stack.costing.result import StackCost, costing_of
 from stackcost.stack.costing.revisions import changes

@@ -14,7 +14,7 @@ from stackcost.render.document import SHARE, Column, ResultTable, Section, per_c
 from stackcost.render.views import stack
 from stackcost.render.views.hydrogen import hydrogen_sentence
 from stackcost.render.views.sensitivity import NO_BAND, NO_BAND_IN_CASE
-from stackcost.report.result import Estimate
+from stackcost.reporting.result import Estimate
 from stackcost.stack.costing.result import StackCost, costing_of
 from stackcost.stack.technology import technology_name
 from stackcost.units.numbers import Number

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from stackcost.importing.account import BillReading
 from stackcost.problems import Place
 from stackcost.render.document import Column, ResultTable, Section
+from stackcost.stack.reading import BillReading
 
 _MOST_ROWS = 200  # plain parts that are listed; --json has all
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from stackcost.render.document import Document
 from stackcost.render.views.estimate import estimate_document
 from stackcost.render.views.survey import survey_document
-from stackcost.report.result import Estimate, Report, contents_of
+from stackcost.reporting.result import Estimate, Report, contents_of
 
 
 def report_document(report: Report) -> Document:

@@ -24,7 +24,7 @@ from stackcost.render.views import stack
 from stackcost.render.views.assumptions import assumptions
 from stackcost.render.views.learning import observed_sources, observed_table, system_chart
 from stackcost.render.views.sensitivity import tornado_chart, tornado_table
-from stackcost.report.result import Contents, Findings, Report, contents_of
+from stackcost.reporting.result import Contents, Findings, Report, contents_of
 from stackcost.stack.bill.masses import world_supply
 from stackcost.tables.schema import key
 

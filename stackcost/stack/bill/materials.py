@@ -77,3 +77,8 @@ def price_in_case(case: str, mid: Number, low: Number | None, high: Number | Non
     }
     price: Number = select(case, ends, mid)
     return price
+
+
+def share_of(part: Number, whole: Number) -> Number:
+    """A cost as a share of a sum of costs. Of a sum of zero, it is zero too."""
+    return part / np.where(whole > 0, whole, 1.0)[()]

@@ -11,10 +11,10 @@ import numpy as np
 from stackcost.model.formulas import first_known, if_known, select
 from stackcost.model.model import Figures, RowNumbers
 from stackcost.problems import InputError, Log
+from stackcost.stack.bill.materials import share_of
 from stackcost.stack.bill.pieces import process_yield, quantity_unit
 from stackcost.stack.bill.tree import Tree
 from stackcost.stack.cell.rating import PER_CELL, Rating
-from stackcost.stack.costing.breakdown import share_of
 from stackcost.stack.schema import PARTS
 from stackcost.units.numbers import Number
 

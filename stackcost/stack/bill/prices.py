@@ -18,9 +18,6 @@ from stackcost.units.money import Exchange
 from stackcost.units.numbers import Number
 from stackcost.units.unit import parse_unit
 
-# What a material's rows may say of its scrap and its recovery. An empty volume break has the first's.
-RECYCLING = ("scrap_price", "recovery", "refining_cost")
-
 
 class Break(NamedTuple):
     """A row of the prices table, which holds from ``start`` units a year."""

@@ -9,11 +9,18 @@ from operator import mul
 from stackcost.model.formulas import first_known, if_known
 from stackcost.model.model import RowNumbers
 from stackcost.stack.bill.tree import BUY, Tree
-from stackcost.stack.factory.lines import onward_yields
 from stackcost.stack.schema import PROCESS
 from stackcost.tables.schema import key
 from stackcost.tables.values import Row
 from stackcost.units.numbers import Number
+
+
+def onward_yields(yields: Sequence[Number | None]) -> list[Number]:
+    """For each of a component's steps, the share of the pieces entering it that survive to the end."""
+    onward: list[Number] = [1.0]
+    for step_yield in reversed(yields):
+        onward.insert(0, onward[0] * first_known(step_yield, 1.0))
+    return onward[:-1]
 
 
 def surviving_shares(steps: Sequence[Row]) -> list[Number]:

@@ -6,8 +6,6 @@ Krishnan et al. 2023, doi 10.1016/j.ijhydene.2023.05.031, "Direct manufacturing 
 
 from __future__ import annotations
 
-import numpy as np
-
 from stackcost.model.lines import Line
 from stackcost.units.numbers import Number
 
@@ -63,8 +61,3 @@ def cost_breakdown(
 def per_kw(cost: Number, power: Number) -> Number:
     """A cost per kW, from the cost of a stack and its electrical input in kW."""
     return cost / power
-
-
-def share_of(part: Number, whole: Number) -> Number:
-    """A cost as a share of a sum of costs. Of a sum of zero, it is zero too."""
-    return part / np.where(whole > 0, whole, 1.0)[()]

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from stackcost.model.model import Certain
 from stackcost.problems import Log
+from stackcost.stack.bill.materials import share_of
 from stackcost.stack.bill.resolved import Item
-from stackcost.stack.costing.breakdown import share_of
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.costing.uncertainty import Factors, Reach, Spread, reach_of_row, with_factors
 from stackcost.stack.schema import PARTS, PRICES, PROCESS, RATIO_METHODS

@@ -44,9 +44,8 @@ from stackcost.stack.schema import (
     SPREAD_FIELDS,
     STACK_PARAMETERS,
 )
-from stackcost.tables.books import Book, read_books
+from stackcost.tables.books import Book
 from stackcost.tables.schema import CORRELATIONS, key
-from stackcost.tables.sources import OpenBook, Source
 from stackcost.tables.values import Row
 from stackcost.units.money import Money
 from stackcost.units.numbers import Array, Number
@@ -115,8 +114,8 @@ class DesignModel(Model):
         return costing
 
     @classmethod
-    def read(cls, source: Source | OpenBook, request: Request, log: Log) -> DesignModel:
-        books = read_books(source, DESIGN, log, request.reading)
+    def on_its_own(cls, books: list[Book], request: Request, log: Log) -> DesignModel:
+        """The design in a command that runs no study, where a typed name may still start with "stack."."""
         rows = {t: [row for book in books for row in book.tables.get(t.name, ())] for t in DESIGN.tables}
         names = Names(DESIGN_PARAMETERS, rows)
         overrides = (replace(e, name=_own_name(e.name, names, e.place())) for e in request.overrides)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stackcost.importing.account import BillReading
 from stackcost.model.formulas import if_known
 from stackcost.model.frames import Records
 from stackcost.model.frozen import FrozenDict, WithMoreFigures
@@ -16,14 +15,16 @@ from stackcost.model.inputs import weakest
 from stackcost.model.result import Result, context
 from stackcost.problems import Log
 from stackcost.stack.bill.masses import Mass, masses, recovered_values
+from stackcost.stack.bill.materials import share_of
 from stackcost.stack.bill.resolved import Item
 from stackcost.stack.cell import electrochemistry
-from stackcost.stack.costing.breakdown import per_kw, share_of
+from stackcost.stack.costing.breakdown import per_kw
 from stackcost.stack.costing.outside import OutsideFigure, outside_figures
 from stackcost.stack.costing.subtotals import AssemblyCost, MakeOrBuy
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.costing.uncertainty import basis_of
 from stackcost.stack.factory.lines import NEEDS, StepCost, output_at_full_use
+from stackcost.stack.reading import BillReading
 from stackcost.tables.schema import BASES, FIRM_BASES, key
 from stackcost.units.numbers import Number
 

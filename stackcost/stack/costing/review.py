@@ -7,13 +7,12 @@ import numpy as np
 from stackcost.model.model import RowNumbers
 from stackcost.problems import Log, plural, quoted, some
 from stackcost.stack.bill.pieces import review_piece
-from stackcost.stack.bill.prices import RECYCLING
 from stackcost.stack.bill.resolved import Bill
 from stackcost.stack.bill.shapes import DIMENSIONS
 from stackcost.stack.bill.tree import BUY, PARTS_ONLY, QUOTED, has_quotation, review_tree
 from stackcost.stack.cell.rating import PER_CELL
 from stackcost.stack.older_books import has_cell_area_kept
-from stackcost.stack.schema import PARTS, PRICES, PROCESS
+from stackcost.stack.schema import PARTS, PRICES, PROCESS, RECYCLING
 from stackcost.tables.schema import key
 from stackcost.units.numbers import brief
 

@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeAlias
 
 from stackcost.model.formulas import first_known
 from stackcost.model.model import RowNumbers
+from stackcost.stack.bill.materials import share_of
 from stackcost.stack.bill.pieces import quantity_unit
 from stackcost.stack.bill.resolved import Bill, Item
 from stackcost.stack.bill.tree import BUY, MAKE, PARTS_ONLY, has_quotation
-from stackcost.stack.costing.breakdown import share_of
 from stackcost.stack.factory.steps import Step
 from stackcost.stack.schema import PARTS, PROCESS
 from stackcost.tables.schema import key

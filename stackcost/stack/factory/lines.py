@@ -5,13 +5,11 @@ The method of Mayyas et al. 2019, NREL/TP-6A20-72740, as Krishnan et al. 2023 de
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from stackcost.model.annuities import capital_recovery_factor
-from stackcost.model.formulas import first_known
 from stackcost.model.lines import Line
 from stackcost.units.numbers import Number
 
@@ -81,14 +79,6 @@ NEEDS = (
     Line("equipment", "installed equipment", "money"),
     Line("building", unit="money"),
 )
-
-
-def onward_yields(yields: Sequence[Number | None]) -> list[Number]:
-    """For each of a component's steps, the share of the pieces entering it that survive to the end."""
-    onward: list[Number] = [1.0]
-    for step_yield in reversed(yields):
-        onward.insert(0, onward[0] * first_known(step_yield, 1.0))
-    return onward[:-1]
 
 
 def running_hours(pieces: Number, piece_time: Number, stacks: Number, surviving: Number) -> Number:

@@ -14,7 +14,7 @@ from stackcost.model.result import money_of
 from stackcost.render.document import PALETTE, price_book_sentences
 from stackcost.render.excel.book import ExcelBook, Formula, Sheet, address, put, traced
 from stackcost.render.excel.charts import axis, styled
-from stackcost.stack.costing.breakdown import share_of
+from stackcost.stack.bill.materials import share_of
 from stackcost.study.model import study_of
 from stackcost.workbook.chain.tracing import Chain
 from stackcost.workbook.design import lookups

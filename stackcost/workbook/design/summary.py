@@ -21,7 +21,8 @@ from stackcost.render.excel.book import (
     traced,
 )
 from stackcost.render.excel.charts import bar_axes, styled
-from stackcost.stack.costing.breakdown import ADDEND, KINDS, SUM, per_kw, share_of
+from stackcost.stack.bill.materials import share_of
+from stackcost.stack.costing.breakdown import ADDEND, KINDS, SUM, per_kw
 from stackcost.stack.costing.result import factory_size
 from stackcost.stack.costing.total import ALLOWANCE_COST, Costing
 from stackcost.stack.costing.uncertainty import basis_of

@@ -11,6 +11,7 @@ from stackcost.model.formulas import first_known, if_known, select
 from stackcost.model.lines import Line
 from stackcost.model.model import Figures
 from stackcost.stack.bill import materials
+from stackcost.stack.bill.materials import share_of
 from stackcost.stack.bill.pieces import Amounts, Piece, process_yield
 from stackcost.stack.bill.places import (
     assembly_count,
@@ -20,12 +21,12 @@ from stackcost.stack.bill.places import (
     pieces_in_stack,
     ratio_or_one,
 )
-from stackcost.stack.bill.routes import joint_yield
+from stackcost.stack.bill.routes import joint_yield, onward_yields
 from stackcost.stack.bill.tree import BUY, MAKE, QUOTED
 from stackcost.stack.cell.rating import MULTIPLE, Rating
-from stackcost.stack.costing.breakdown import per_kw, share_of
+from stackcost.stack.costing.breakdown import per_kw
 from stackcost.stack.costing.subtotals import cost_to_make, step_cost_per_piece
-from stackcost.stack.factory.lines import NEEDS, STEP_COSTS, onward_yields
+from stackcost.stack.factory.lines import NEEDS, STEP_COSTS
 from stackcost.stack.factory.steps import cost_of_step, needs_of_step, step_hours
 from stackcost.units.unit import rescaled
 from stackcost.workbook.design.sheet import MONEY, MONEY_OR_NONE, FormulaSheet, LiveSheet

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from stackcost.model.inputs import Inputs
-from stackcost.report.result import Checksum
+from stackcost.reporting.result import Checksum
 from stackcost.tables.builtin import DATA, is_built_in
 
 _FLAGS = {"overrides": "--set", "columns": "--column", "rows": "--row", "output": "-o"}

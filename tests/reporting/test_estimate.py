@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import stackcost
-from stackcost.api.delivery import document_of
+from stackcost.render.views import document_of
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "made-up-stack"
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from typer.testing import CliRunner
 
 import stackcost
-from stackcost.api.delivery import document_of
 from stackcost.cli.commands import app
+from stackcost.render.views import document_of
 
 MADE_UP = Path(__file__).parents[2] / "examples" / "made-up-stack" / "revision-a"
 OWN_PLANT = {"electricity_price": "45 EUR/MWh", "grant": "20 %"}

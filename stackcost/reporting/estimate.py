@@ -15,11 +15,8 @@ from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
 from stackcost.analysis.sweep import OK, Sweep, run_sweep
-from stackcost.api.models import STUDIES, open_book, open_study, own_study, study_kind
-from stackcost.api.options import Options, Output
-from stackcost.api.plants import plant_for
 from stackcost.files.opened import opened_files
-from stackcost.hydrogen.farm.model import FarmModel
+from stackcost.hydrogen.built_in_plants import plant_for
 from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
 from stackcost.learning.model import LearningModel
 from stackcost.learning.result import Learning
@@ -27,26 +24,25 @@ from stackcost.model.inputs import is_index_value, without_range
 from stackcost.model.model import Progress
 from stackcost.model.overrides import Request
 from stackcost.model.result import money_of
-from stackcost.model.routes import STACK, STUDY, name_in_study, route_of, study_name
-from stackcost.problems import InputError, Kind, Log, Place
-from stackcost.report.findings import (
+from stackcost.model.routes import name_in_study
+from stackcost.problems import InputError, Log, Place
+from stackcost.reporting.findings import (
     A_FITTING_DESIGN,
     A_POWER,
     Gaps,
-    along_the_papers_curve,
+    Studies,
     built_in_study,
     request_with,
-    with_design,
+    take_shared_names,
 )
-from stackcost.report.firm_up import loose_rows
-from stackcost.report.repeating import checksums, command_line
-from stackcost.report.result import Estimate, Findings
+from stackcost.reporting.firm_up import loose_rows
+from stackcost.reporting.repeating import checksums, command_line
+from stackcost.reporting.result import Estimate, Findings
 from stackcost.stack.cell.rating import output_unit
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.result import StackCost
-from stackcost.stack.schema import DESIGN_PARAMETERS, PROCESS
+from stackcost.stack.schema import PROCESS
 from stackcost.study.model import study_of
-from stackcost.tables.books import Entry
 from stackcost.tables.schema import key
 from stackcost.tables.sources import OpenBook, Source
 from stackcost.units.money import Money
@@ -60,75 +56,8 @@ class Call(NamedTuple):
 
     designs: Sequence[Source]
     subject: int
-    output: Output
-    options: Options
-
-
-class Studies:
-    """The user's plant and learning study. An override that only a study knows is that study's."""
-
-    def __init__(self, sources: Sequence[Source], request: Request, design: Source) -> None:
-        """With no plant among the ``sources``, it is any that the ``design`` has in its own workbook."""
-        self.sources, self.profiles = sources, request.profiles
-        self.books: dict[str, OpenBook] = {}
-        for book in (open_book(source, request.reading.encoding) for source in sources):
-            kind = study_kind(book) or ""
-            if kind not in ("lcoh", "learning") or kind in self.books:
-                message = (
-                    "--study takes one LCOH study, such as default, and one learning study, such as roadmap"
-                )
-                raise InputError(message, Place(book.name or "--study"))
-            self.books[kind] = book
-        self.beside_design = own_study(design, request.reading.encoding)
-        if self.beside_design:
-            self.books.setdefault("lcoh", self.beside_design)
-        self.overrides: dict[str, list[Entry]] = {"lcoh": [], "learning": []}
-        self._owners: dict[str, set[str]] = {kind: set() for kind in self.overrides}
-        self._owners["lcoh"] |= {
-            _owner(name) for e in request.overrides if key(name := study_name(e.name)).endswith(".capacity")
-        }
-        for kind, book in self.books.items() if any("." in entry.name for entry in request.overrides) else ():
-            bare = Request(reading=request.reading.of_other_files, allow_unpriced=True)
-            inputs = open_study(STUDIES[kind], book, bare).inputs
-            self._owners[kind] |= {
-                key(row.text(t.label.name)) for t, rows in inputs.tables.items() for row in rows
-            }
-        kept = [entry for entry in request.overrides if not self._takes(entry)]
-        self.of_design = replace(request, overrides=tuple(kept), profiles=())
-
-    @property
-    def name_a_plant(self) -> bool:
-        return bool("lcoh" in self.books or self.profiles or self.overrides["lcoh"])
-
-    @property
-    def are_given(self) -> bool:
-        return self.name_a_plant or "learning" in self.books
-
-    def _takes(self, entry: Entry) -> bool:
-        """Give an override to its study, unless it is the design's."""
-        book, name = route_of(entry.name, STACK, self._has)
-        if book == STUDY:
-            self.overrides[self._kind_with(without_range(name)) or "lcoh"].append(replace(entry, name=name))
-        return book == STUDY
-
-    def _has(self, book: str, name: str) -> bool:
-        if book == STACK:
-            return key(name) in map(key, DESIGN_PARAMETERS) or is_index_value(name)
-        return self._kind_with(name) is not None
-
-    def _kind_with(self, name: str) -> str | None:
-        """The first of the studies that has this parameter or this row."""
-        models = {"lcoh": FarmModel, **({"learning": LearningModel} if "learning" in self.books else {})}
-        kinds = (
-            kind
-            for kind, model in models.items()
-            if key(name) in map(key, model.fields) or _owner(name) in self._owners[kind]
-        )
-        return next(kinds, None)
-
-
-def _owner(name: str) -> str:
-    return key(without_range(name).rpartition(".")[0])
+    output: object
+    options: Mapping[str, Any]
 
 
 def estimate_of(
@@ -164,12 +93,10 @@ def estimate_of(
         lcoh = gaps.section(
             "The cost of hydrogen", needs, bool(cost.per_kw), partial(_hydrogen, model, studies)
         )
-        log.warnings |= {
-            each: None for each in (lcoh.warnings if lcoh else ()) if each.kind is Kind.SHARED_NAME
-        }
+        take_shared_names(lcoh, log)
     roadmap = _roadmap(model, studies) if "learning" in studies.books else None
     log.warnings |= dict.fromkeys(roadmap.warnings if roadmap else ())
-    learning = along_the_papers_curve(model) if is_of_the_paper and cost.per_kw else None
+    learning = studies.along_the_papers_curve(model) if is_of_the_paper and cost.per_kw else None
     books = [model.design.inputs, *(study_of(result).inputs for result in (lcoh, roadmap) if result)]
     sources = (*call.designs, *studies.sources, *studies.profiles, call.options.get("prices"))
     return Estimate(
@@ -214,7 +141,9 @@ def _plant_request(model: DesignModel, studies: Studies) -> Request:
 
 
 def _hydrogen(model: DesignModel, studies: Studies) -> HydrogenCost:
-    return with_design(LcohModel, _plant(model, studies), model, _plant_request(model, studies)).result()
+    return studies.with_design(
+        LcohModel, _plant(model, studies), model, _plant_request(model, studies)
+    ).result()
 
 
 def _in_plants_money(lcoh: HydrogenCost, model: DesignModel, studies: Studies) -> HydrogenCost | None:
@@ -223,14 +152,14 @@ def _in_plants_money(lcoh: HydrogenCost, model: DesignModel, studies: Studies) -
     if not any(studies.of_design.money) and plant.own_money.otherwise(plant.money) != plant.money:
         with suppress(InputError):  # there is no rate between the two
             request = replace(_plant_request(model, studies), money=Money())
-            other = with_design(LcohModel, _plant(model, studies), model, request).result()
+            other = studies.with_design(LcohModel, _plant(model, studies), model, request).result()
             return other if money_of(other) != money_of(lcoh) else None
     return None
 
 
 def _roadmap(model: DesignModel, studies: Studies) -> Learning:
     request = request_with(model, studies.overrides["learning"])
-    result = with_design(LearningModel, studies.books["learning"], model, request).result()
+    result = studies.with_design(LearningModel, studies.books["learning"], model, request).result()
     if not result.roadmap:
         raise InputError(
             "a roadmap needs a deployment table, and no trajectory in its place; start from the template: "

@@ -13,7 +13,7 @@ from stackcost.learning.result import Learning
 from stackcost.model.frames import Records
 from stackcost.model.inputs import Parameter
 from stackcost.model.result import Result
-from stackcost.report.firm_up import LooseRow
+from stackcost.reporting.firm_up import LooseRow
 from stackcost.stack.costing.comparison import Driver
 from stackcost.stack.costing.result import StackCost
 from stackcost.units.numbers import Number

@@ -1,0 +1,1 @@
+"""What an estimate holds. A package called report would hide the function `stackcost.report`."""

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from stackcost.problems import InputError
-from stackcost.units.numbers import Array
+from stackcost.units.numbers import Array, Number
 
 _Z95 = 1.6448536269514722  # the standard normal's 95th percentile
 _EDGE = 1e-15
 
 
-def triangular(uniform: Array, low: float, mode: float, high: float) -> Array:
+def triangular(uniform: Array, low: Number, mode: Number, high: Number) -> Array:
     # The rising and the falling side are summed, which is faster than choosing one for each number.
     width = high - low
     peak = (mode - low) / width  # the chance of a value below the mode
@@ -23,7 +23,7 @@ def triangular(uniform: Array, low: float, mode: float, high: float) -> Array:
     return np.clip(rise, low, high, out=rise)
 
 
-def pert(uniform: Array, low: float, mode: float, high: float) -> Array:
+def pert(uniform: Array, low: Number, mode: Number, high: Number) -> Array:
     """A beta distribution whose mean is (low + 4 mode + high) / 6."""
     from scipy.special import betaincinv
 
@@ -31,7 +31,7 @@ def pert(uniform: Array, low: float, mode: float, high: float) -> Array:
     return np.asarray(low + (high - low) * betaincinv(1 + 4 * position, 5 - 4 * position, uniform))
 
 
-def normal(uniform: Array, low: float, high: float, least: float, most: float) -> Array:
+def normal(uniform: Array, low: Number, high: Number, least: Number, most: Number) -> Array:
     """With 5th and 95th percentiles ``low`` and ``high``, cut off at the values that can be."""
     from scipy.special import ndtr, ndtri
 
@@ -41,7 +41,7 @@ def normal(uniform: Array, low: float, high: float, least: float, most: float) -
     return np.asarray(np.clip(values, np.nextafter(least, most), np.nextafter(most, least)))
 
 
-def lognormal(uniform: Array, low: float, high: float, most: float) -> Array:
+def lognormal(uniform: Array, low: Number, high: Number, most: Number) -> Array:
     """With 5th and 95th percentiles ``low`` and ``high``, cut off at ``most``."""
     return np.minimum(
         np.exp(normal(uniform, np.log(low), np.log(high), -np.inf, np.log(most))), np.nextafter(most, 0)

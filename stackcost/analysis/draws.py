@@ -5,35 +5,46 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
-from stackcost.analysis import distributions
 from stackcost.analysis.axes import Axis
 from stackcost.analysis.cases import Workers, reason_of, run_arrays
+from stackcost.analysis.ranges import Ranges
 from stackcost.model.inputs import Parameter
-from stackcost.model.model import Certain, Drawn, Model
+from stackcost.model.model import Certain, Drawn, Model, Sampler, as_drawn
 from stackcost.problems import InputError
 from stackcost.units.numbers import Array
 
 _MOST_VARIANTS = 1024
 
 
-class _Variant(NamedTuple):
+class _Variant:
     """The model with one value of each varied word or file. Its ranges are its own."""
 
-    model: Model | None
-    uncertain: list[Parameter]
-    failure: str = ""
+    def __init__(
+        self, model: Model | None, uncertain: list[Parameter], draws: Draws, failure: str = ""
+    ) -> None:
+        self.model, self.uncertain, self._draws, self.failure = model, uncertain, draws, failure
+
+    @cached_property
+    def ranges(self) -> Ranges:
+        assert self.model is not None
+        return Ranges(self.uncertain, self._draws.names, self.model.own_distributions())
+
+    @cached_property
+    def sampler(self) -> Sampler:
+        assert self.model is not None
+        return self.model.sampler(self.uncertain, self._draws.metric)
 
 
 class Draws:
     """``names`` are the inputs in the order of their uniform numbers."""
 
     def __init__(self, model: Model, axes: Sequence[Axis], metric: str, workers: Workers) -> None:
-        self.model, self._metric, self._workers = model, metric, workers
+        self.model, self.metric, self._workers = model, metric, workers
         self.failure = ""  # why the first sample that failed did so
         self._varied = {axis.parameter.name for axis in axes}
         self._varies_case = any(axis.parameter.field.name == "case" for axis in axes)
@@ -64,16 +75,16 @@ class Draws:
     @property
     def held_at(self) -> str:
         """The end of their ranges at which a fixed case holds prices that would otherwise be drawn."""
-        held = {} if self._varies_case else self.model.held_by_case()
+        held = {} if self._varies_case else self.model.held_at_an_end()
         return next((end for name, end in held.items() if name not in self._varied), "")
 
     def certain(self) -> Certain | None:
         """What has no range in a design, as a mean over the variants. The dearest parts come first."""
         found = []
-        for model, uncertain, _ in self._variants:
+        for model, uncertain in ((each.model, each.uncertain) for each in self._variants):
             ranged = model.uncertain if model and self._varies_case else uncertain
             names = [*(parameter.name for parameter in ranged if not parameter.idle), *self._varied]
-            found += [certain] if model and (certain := model.certain(names)) else []
+            found += [certain] if model and (certain := model.left_certain(names)) else []
         if not found:
             return None
         shares: dict[str, float] = {}
@@ -87,37 +98,34 @@ class Draws:
         try:
             model = self.model.variant(changes) if changes else self.model
         except InputError as error:
-            return _Variant(None, [], reason_of(error))
+            return _Variant(None, [], self, reason_of(error))
         model.batch = min(model.batch, self.model.batch)
         # The cases low, mid and high stand for the ranges of the prices.
         ranged = (p for p in model.uncertain if not (self._varies_case and p.field.is_price))
-        fixed = self._varied | model.held_by_case().keys()
-        return _Variant(model, [parameter for parameter in ranged if parameter.name not in fixed])
+        fixed = self._varied | model.held_at_an_end().keys()
+        return _Variant(model, [parameter for parameter in ranged if parameter.name not in fixed], self)
 
     def _results_of(self, variant: _Variant, uniform: Array) -> Array:
         model, size = variant.model, uniform.shape[1]
         if model is None:
             self.failure = self.failure or variant.failure
             return np.full(size, np.nan)
-        own, changes = model.own_distributions(), {}
-        for parameter in variant.uncertain:
-            assert parameter.value is not None
-            numbers = uniform[self._row[parameter.name]]
-            drawn = own[parameter.name](numbers) if parameter.name in own else _from_range(parameter, numbers)
-            changes[parameter.name] = Drawn(drawn, parameter.value.unit)
+        values, changes = variant.ranges.values(uniform), {}
         for axis in self._numbers:
             assert axis.unit is not None
             changes[axis.name] = Drawn(_from_axis(axis, uniform[self._row[axis.parameter.name]]), axis.unit)
         try:
             if model.batch > 1:
                 with suppress(InputError):  # the slower way below sets the failing samples apart
-                    return np.broadcast_to(model.evaluate(changes).get(self._metric, np.nan), size)
-            metrics, failures = run_arrays(model, changes, {}, self._workers)
+                    return np.broadcast_to(variant.sampler(values, changes), size)
+            metrics, failures = run_arrays(
+                model, {**as_drawn(variant.uncertain, values), **changes}, {}, self._workers
+            )
         finally:
             self.model.log.warnings.update(model.log.warnings)
         if failures:
             self.failure = self.failure or failures[min(failures)]
-        return np.broadcast_to(metrics.get(self._metric, np.nan), size)
+        return np.broadcast_to(metrics.get(self.metric, np.nan), size)
 
 
 def _pick(uniform: Array, count: int) -> np.typing.NDArray[np.intp]:
@@ -133,25 +141,3 @@ def _from_axis(axis: Axis, uniform: Array) -> Array:
     if axis.parameter.field.whole:
         return np.asarray(low + _pick(uniform, round(high - low) + 1), float)
     return low + (high - low) * uniform
-
-
-def _from_range(parameter: Parameter, uniform: Array) -> Array:
-    value, field = parameter.value, parameter.field
-    assert value is not None
-    assert value.low is not None
-    assert value.high is not None
-    low, mode, high = value.low, float(value.number), value.high
-    least, most = field.limits_in(value.unit)
-    if value.distribution == "uniform":
-        drawn = low + (high - low) * uniform
-    elif value.distribution == "pert":
-        drawn = distributions.pert(uniform, low, mode, high)
-    elif value.distribution == "normal":
-        drawn = distributions.normal(uniform, low, high, least, most)
-    elif value.distribution != "lognormal":
-        drawn = distributions.triangular(uniform, low, mode, high)
-    elif low > 0:
-        drawn = distributions.lognormal(uniform, low, high, most)
-    else:
-        raise InputError(f"{parameter.name} is lognormal, so its low value must be more than 0", value.place)
-    return np.maximum(np.round(drawn), np.floor(least) + field.limits.open_low) if field.whole else drawn

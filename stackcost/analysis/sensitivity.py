@@ -96,7 +96,7 @@ def analyse(
             f"Nothing in {model.name} has a low and a high value or an uncertainty. Add them, or use --vary "
             '"NAME=low,high unit".'
             + ' One range for all guessed parts and steps is --set "assumed_uncertainty=30 %".'
-            * (model.certain(()) is not None)
+            * (model.left_certain(()) is not None)
         )
     draws = Draws(model, axes, metric, workers) if samples is not None or sobol else None
     if draws and draws.held_at:

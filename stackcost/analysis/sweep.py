@@ -13,10 +13,9 @@ import numpy as np
 from stackcost.analysis.axes import MOST_CASES, Axis
 from stackcost.analysis.cases import Outcomes, Workers, as_reported, run_arrays, run_each
 from stackcost.analysis.sampling import MOST_SLOW_RUNS
-from stackcost.analysis.turns import Turn, find_turns
 from stackcost.model.frames import Records, tables_in
 from stackcost.model.frozen import FrozenDict
-from stackcost.model.model import Choice, Model
+from stackcost.model.model import Model
 from stackcost.model.result import Result, context
 from stackcost.problems import InputError, Kind, plural
 from stackcost.units.unit import Measure
@@ -39,8 +38,8 @@ class Sweep(Result):
     shares: tuple[str, ...]  # the parameters that are fractions
     rows: tuple[Mapping[str, Any], ...]
     lowest: Mapping[str, Any] | None
-    make_or_buy: tuple[Choice, ...] = ()  # the parts whose two costs are among the metrics
-    turns: tuple[Turn, ...] = ()
+    make_or_buy: tuple[Any, ...] = ()  # of a design: the parts whose two costs are among the metrics
+    turns: tuple[Any, ...] = ()  # where the cheaper way of each changes
     within_one_percent: Mapping[str, tuple[float, float]] | None = None
 
     def _tables(self) -> dict[str, Records]:
@@ -105,8 +104,6 @@ def run_sweep(model: Model, axes: Sequence[Axis], metric: str, workers: Workers)
         shares=tuple(axis.name for axis in axes if axis.parameter.field.share and not units[axis.name]),
         rows=rows,
         lowest=rows[int(np.nanargmin(metrics[metric]))] if np.any(np.isfinite(metrics[metric])) else None,
-        make_or_buy=tuple(model.choices),
-        turns=tuple(find_turns(model, axes, metrics)) if model.choices else (),
         within_one_percent=spans or None,
         **context(model.money, model.log),
     )

@@ -1,13 +1,14 @@
 """A warning for each override that is accepted and yet changes nothing.
 
-The models know the common reasons, and name them. What they miss is found by leaving the override out.
+The models know the common reasons, and name them. A design tells the rest from the columns that its result
+has read. Where a model cannot tell, the override is left out and the model is run again.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from itertools import islice
 from typing import TypeVar
 
@@ -17,7 +18,7 @@ from stackcost.model.model import Model
 from stackcost.model.result import Result
 from stackcost.problems import InputError, Kind, Log
 from stackcost.tables.books import Entry
-from stackcost.tables.schema import BASIS, FORMAT_VERSION, Field, key
+from stackcost.tables.schema import BASIS, Field, key
 from stackcost.tables.values import cell_text
 
 M = TypeVar("M", bound=Model)
@@ -38,13 +39,16 @@ def checked_result(model: M, result_of: Callable[[M], R]) -> R:
             or _only_describes(field)
             or field.name in model.side_effects
         ),
+        model.is_unused,
     )
     return replace(result, warnings=model.log.listed_warnings)
 
 
 def warn_of_descriptions(model: Model) -> None:
     """For an analysis, whose other overrides may leave the base case alone and still move its cases."""
-    _warn_of_unused(model, lambda other: repr((other.evaluate({}), other.ranges())), _only_describes)
+    _warn_of_unused(
+        model, lambda other: repr((other.evaluate({}), other.ranges())), _only_describes, lambda entry: None
+    )
 
 
 def _only_describes(field: Field | None) -> bool:
@@ -54,10 +58,13 @@ def _only_describes(field: Field | None) -> bool:
 
 
 def _warn_of_unused(
-    model: M, figures: Callable[[M], object], is_tried: Callable[[Field | None], bool]
+    model: M,
+    figures: Callable[[M], object],
+    is_tried: Callable[[Field | None], bool],
+    is_unused: Callable[[Entry], bool | None],
 ) -> None:
     overrides = model.request.overrides
-    is_upgraded = cell_text(model.request.reading.version) == str(FORMAT_VERSION)  # which acts on the reading
+    is_upgraded = cell_text(model.request.reading.version) not in ("", "1")  # which acts on the reading
     taken = (*_MONEY, "formatversion") if is_upgraded else _MONEY
     candidates = (entry for entry in overrides if key(entry.name) not in taken)
     tried = list(islice((entry for entry in candidates if is_tried(_stated(model, entry)[0])), _MOST_TRIED))
@@ -69,14 +76,17 @@ def _warn_of_unused(
         other = model.with_request(replace(model.request, overrides=kept), Log())
         return other, (figures(other), _remarks(other))
 
-    whole = None
+    def is_unused_when_run(entry: Entry) -> bool:
+        try:
+            (other, without), stated = outcome(entry), _stated(model, entry)
+            return without == whole() and (stated[0] is None or stated != _stated(other, entry))
+        except InputError:  # the result needs the override
+            return False
+
+    whole = cache(lambda: outcome(None)[1])
     for entry in tried:
-        with suppress(InputError):  # the result needs the override
-            other, without = outcome(entry)
-            whole = whole or outcome(None)[1]
-            stated = _stated(model, entry)
-            if without == whole and (stated[0] is None or stated != _stated(other, entry)):
-                model.log.warn(f"{entry.name} changes no figure of {model.name}.", kind=Kind.NO_EFFECT)
+        if (verdict := is_unused(entry)) or (verdict is None and is_unused_when_run(entry)):
+            model.log.warn(f"{entry.name} changes no figure of {model.name}.", kind=Kind.NO_EFFECT)
 
 
 def _remarks(model: Model) -> set[str]:

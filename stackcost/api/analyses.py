@@ -10,7 +10,7 @@ from stackcost.analysis.axes import Axis, read_axis
 from stackcost.analysis.cases import Workers, metric_of
 from stackcost.analysis.goal import Target, seek
 from stackcost.analysis.sensitivity import Sensitivity, analyse
-from stackcost.analysis.sweep import Sweep, run_sweep
+from stackcost.analysis.sweep import Sweep
 from stackcost.analysis.unused import warn_of_descriptions
 from stackcost.api.designs import open_design
 from stackcost.api.models import open_model, own_study
@@ -18,6 +18,7 @@ from stackcost.api.options import Options, Output, Profiles, decimal_mark, deliv
 from stackcost.files.opened import recording_inputs
 from stackcost.model.model import Model, Progress, no_progress
 from stackcost.problems import InputError, Place, quoted
+from stackcost.reporting.make_or_buy import sweep_with_turns
 from stackcost.stack.costing.breakdown import KINDS
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.outside import outside_figures
@@ -161,7 +162,7 @@ def sweep(
     40.0 MW
     """
     model = _model(name, metric, stack, profiles, output, options)
-    result = run_sweep(
+    result = sweep_with_turns(
         model,
         _axes(model, vary, steps, decimal_mark(options)),
         metric_of(model, metric),

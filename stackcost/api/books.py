@@ -20,6 +20,7 @@ from stackcost.problems import InputError, Log, Place
 from stackcost.render.listings import Catalogue, Setting, Written
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.price_origin import origins
+from stackcost.stack.costing.rerating import counted_per_cell
 from stackcost.stack.design import price_book
 from stackcost.stack.schema import DESIGN, PARTS, PRICE_BOOK, PRICES
 from stackcost.tables.books import read_book
@@ -144,7 +145,9 @@ def new(
         warn_of_left_behind(book.sheets, tables, str(book.path), model.log)
     if isinstance(model, DesignModel):
         _note_price_book(model)
-        content, command = design_workbook(model.base, list(model.log.warnings)), "cost"
+        is_foreign = not any(each.entry("format_version") for each in model.books)
+        costing = counted_per_cell(model.base, model.log) if is_foreign else model.base
+        content, command = design_workbook(costing, list(model.log.warnings)), "cost"
     elif is_chain and isinstance(model, LcohModel):
         content, command = content_of(model.result(), path), "lcoh"
     else:

@@ -33,7 +33,6 @@ from stackcost.model.lines import Line
 from stackcost.model.model import Figures
 from stackcost.model.years import Keep, unnamed
 from stackcost.problems import InputError, Log, Place
-from stackcost.stack.bill.masses import recovered_values
 from stackcost.stack.costing.breakdown import per_kw
 from stackcost.study.model import Case
 from stackcost.units.numbers import Number
@@ -290,15 +289,13 @@ def design_of(case: Case) -> StackFigures | None:
     if not recycles:
         return figures
     case.design_price()
-    values = recovered_values(case.costing.bill, case.log)
-    if not values:
+    case.costing.workings.end_of_life.warn_of_gaps(case.log)
+    if not case.costing.workings.end_of_life.materials:
         case.log.warn(
             f"No material of {name} has a recovery, so recycling credits nothing. Price book 2025 has some."
         )
     assert case.costing.rating.power is not None
-    return figures._replace(
-        metal_value=per_kw(sum(values.values(), case.costing.more_recovered), case.costing.rating.power)
-    )
+    return figures._replace(metal_value=per_kw(case.costing.end_of_life_value, case.costing.rating.power))
 
 
 def _check_needs(case: Case, development: Development, buys_power: bool, has_load_curve: bool) -> None:

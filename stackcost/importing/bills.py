@@ -9,6 +9,7 @@ from stackcost.importing.account import Account, number_of
 from stackcost.importing.adjustments import ADJUSTING, adjust, excluded_rows, scale
 from stackcost.importing.levels import find_parents, name_parents, whole_quantities
 from stackcost.importing.line_totals import use_line_totals
+from stackcost.importing.rolled_up import mark_rolled_up
 from stackcost.importing.row_figures import (
     line_cost,
     line_yield,
@@ -17,7 +18,8 @@ from stackcost.importing.row_figures import (
 from stackcost.importing.totals import Total, check_totals, warn_of_rows_below, whole_product
 from stackcost.importing.trees import Parents, hidden_tree, settle_quantities
 from stackcost.problems import InputError, quoted, some
-from stackcost.stack.bill.tree import AMOUNT_COLUMNS, TOP, Tree
+from stackcost.stack.bill.sourcing import AMOUNT_COLUMNS, rows_at_own_cost
+from stackcost.stack.bill.tree import TOP, Tree
 from stackcost.tables.reading import Reading
 from stackcost.tables.values import Row, Value
 
@@ -54,7 +56,8 @@ def settle_bill(
         tree = Tree([row.changed("part", Value(row.text("part")), ["parent"]) for row in rows])
     whole = whole_quantities(tree)
     use_line_totals(rows, whole, account)
-    kept = [index for index in range(len(rows)) if tree.is_counted(index) and not tree.is_opened(index)]
+    mark_rolled_up(rows, tree, in_book)
+    kept = rows_at_own_cost(tree)
     if _can_be_summed([rows[index] for index in kept]):
         costs = [0.0] * len(rows)
         for index in kept:

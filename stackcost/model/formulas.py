@@ -2,7 +2,8 @@
 
 Arithmetic is traced as it stands. Where an input may be missing, or a choice picks the way, an equation uses
 `if_known`, `first_known` and `select` in place of Python's ``if``. On numbers they do just that, with None
-for what is missing. On cells they print an IF, and a missing value is an empty cell.
+for what is missing. On cells they print an IF, and a missing value is an empty cell. On the columns of a
+table they choose row by row.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from typing import Any, ParamSpec
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from stackcost.model.columns import NEUTRAL, Column, Equation, is_known, where
 from stackcost.units.numbers import Number
 
 P = ParamSpec("P")
@@ -41,8 +43,6 @@ _SPELLINGS = {
     "maximum": ("MAX({0},{1})", _ATOM, ()),
     "where": ("IF({0},{1},{2})", _ATOM, ()),
 }
-# The numbers that change nothing, as the first and as the second operand.
-_NEUTRAL = {"add": (0, 0), "subtract": (None, 0), "multiply": (1, 1), "divide": (None, 1)}
 _BLANK, _IS_FILLED = '""', '<>""'
 
 
@@ -72,7 +72,7 @@ class Cell(NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
         if method != "__call__" or options:
             return NotImplemented
-        for position, neutral in enumerate(_NEUTRAL.get(ufunc.__name__, ())):
+        for position, neutral in enumerate(NEUTRAL.get(ufunc.__name__, ())):
             if not isinstance(operands[position], Cell) and operands[position] == neutral:
                 return operands[1 - position]
         return _traced(ufunc, operands, *_SPELLINGS[ufunc.__name__])
@@ -99,6 +99,8 @@ def spelled(text: str) -> Callable[[Callable[P, Number]], Callable[P, Number]]:
     def decorate(function: Callable[P, Number]) -> Callable[P, Number]:
         @wraps(function)
         def either(*operands: P.args, **options: P.kwargs) -> Any:
+            if any(isinstance(operand, Column) for operand in operands):
+                return Equation(function, operands)
             if Cell not in map(type, operands):
                 return function(*operands, **options)
             return _traced(
@@ -140,6 +142,9 @@ def first_known(*values: Any) -> Any:
             for each in reversed(rest[:-1]):
                 found = np.where(np.isnan(_value(each)), found, _value(each))
             return Cell("", found, rest, tests=[None] * len(rest))
+        if isinstance(value, Column):
+            other = first_known(*values[position + 1 :])
+            return value if other is None else where(is_known(value), value, other)
         if value is not None:
             return value
     return None
@@ -147,6 +152,13 @@ def first_known(*values: Any) -> Any:
 
 def select(choice: Any, ways: Mapping[str, Any], otherwise: Any = None) -> Any:
     """The value for a choice. A way may be a function of nothing, which is called only if it is needed."""
+    if isinstance(choice, Column):
+        *listed, chosen = (
+            _or_missing(way() if callable(way) else way) for way in (*ways.values(), otherwise)
+        )
+        for word, value in zip(ways, listed, strict=True):
+            chosen = where(choice == word, value, chosen)
+        return chosen
     if type(choice) is not Cell:
         way = ways.get(choice, otherwise)
         return way() if callable(way) else way
@@ -168,8 +180,12 @@ def is_optional(cell: Cell) -> bool:
     return bool(_conditions(cell))
 
 
+def _or_missing(value: Any) -> Any:
+    return np.nan if value is None else value
+
+
 def _value(operand: Any) -> Any:
-    return operand.value if isinstance(operand, Cell) else np.nan if operand is None else operand
+    return operand.value if isinstance(operand, Cell) else _or_missing(operand)
 
 
 def _traced(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +23,8 @@ from stackcost.units.unit import Measure
 
 Changes: TypeAlias = Mapping[str, Measure | str]
 Progress: TypeAlias = Callable[[int, int], None]  # steps done, and steps in all
+# A metric, from a row of draws for each of some parameters, and from any other changes.
+Sampler: TypeAlias = Callable[[Array, Changes], Number]
 _SMALLEST_FAST_BATCH = 2000
 
 
@@ -37,16 +39,16 @@ class Drawn(Measure):
     """
 
 
-class Choice(NamedTuple):
-    """A part that can be made or bought, with the metric of each cost."""
-
-    part: str
-    make: str
-    buy: str
+def as_drawn(parameters: Sequence[Parameter], values: Array, turns: Iterable[int] | None = None) -> Changes:
+    """The rows of ``values`` as the draws of these parameters, or of those that have these turns."""
+    taken = (
+        (parameters[turn], values[turn]) for turn in (range(len(parameters)) if turns is None else turns)
+    )
+    return {parameter.name: Drawn(row, parameter.value.unit) for parameter, row in taken if parameter.value}
 
 
 class Certain(NamedTuple):
-    """What a band takes as certain in a design."""
+    """What a band takes as certain in a cost."""
 
     parts: Sequence[tuple[str, float]]  # each with its share of the material cost
     direct_share: float  # of the direct cost, with the labour and manufacturing that have no range
@@ -64,7 +66,6 @@ class Model(ABC):
     companion: str | None = None  # a metric to show beside the one asked for
     metric_index = "equipment"  # what moves the money of its metrics between years
     side_effects: frozenset[str] = frozenset()  # fields that may move no metric, but do move another result
-    choices: Sequence[Choice] = ()
 
     @property
     @abstractmethod
@@ -154,30 +155,40 @@ class Model(ABC):
 
     @cached_property
     def uncertain(self) -> list[Parameter]:
-        """The inputs that have a range or a distribution, and the factors on the costs of a design."""
+        """The inputs that have a range or a distribution, and the uncertain factors."""
         own = self.own_distributions()
         ranged = [p for p in self.parameters() if p.value and (p.value.is_uncertain or p.name in own)]
-        return [*ranged, *self.cost_factors()]
+        return [*ranged, *self.factors()]
 
-    def cost_factors(self) -> list[Parameter]:
-        """Each ``uncertainty`` of a design, as the range of a share by which a cost lies off its estimate."""
+    def factors(self) -> list[Parameter]:
+        """Uncertain factors that are no inputs, each as the share by which a figure lies off its estimate."""
         return []
 
     def ranges(self) -> object:
-        """All that decides how the costs of a design are drawn, to be compared."""
+        """All that decides how the factors are drawn, to be compared."""
         return None
 
     def at_ends(self, parameters: Sequence[Parameter]) -> Mapping[str, Mapping[str, Array]]:
         """The metrics at the low and high value of each of those that are faster together than singly."""
         return {}
 
-    def certain(self, varied: Sequence[str]) -> Certain | None:
-        """What these parameters give no range in the cost of a design. It is None if there is no design."""
+    def left_certain(self, varied: Sequence[str]) -> Certain | None:
+        """What these parameters give no range. It is None if the metrics are not built up from parts."""
         return None
 
-    def held_by_case(self) -> Mapping[str, str]:
-        """The prices that have a range, and that the case holds at one end of it; each with that end."""
+    def held_at_an_end(self) -> Mapping[str, str]:
+        """The inputs that have a range and are held at one end of it, each with that end."""
         return {}
+
+    def sampler(self, parameters: Sequence[Parameter], metric: str) -> Sampler:
+        """For many batches of draws of the same parameters."""
+        return lambda values, changes: self.evaluate({**as_drawn(parameters, values), **changes}).get(
+            metric, np.nan
+        )
+
+    def is_unused(self, entry: Entry) -> bool | None:
+        """Whether to warn that an override changes nothing. It is None if only a run without it can tell."""
+        return None
 
     def own_distributions(self) -> Mapping[str, Callable[[Array], Array]]:
         """For parameters that no low and high describe, what turns uniform numbers into their values."""

@@ -14,7 +14,7 @@ import numpy as np
 from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
-from stackcost.analysis.sweep import OK, Sweep, run_sweep
+from stackcost.analysis.sweep import OK, Sweep
 from stackcost.files.opened import opened_files
 from stackcost.hydrogen.built_in_plants import plant_for
 from stackcost.hydrogen.lcoh import HydrogenCost, LcohModel
@@ -36,6 +36,7 @@ from stackcost.reporting.findings import (
     take_shared_names,
 )
 from stackcost.reporting.firm_up import loose_rows
+from stackcost.reporting.make_or_buy import sweep_with_turns
 from stackcost.reporting.repeating import checksums, command_line
 from stackcost.reporting.result import Estimate, Findings
 from stackcost.stack.cell.rating import output_unit
@@ -77,7 +78,7 @@ def estimate_of(
     )
     sampled = partial(analyse, model, "total", workers, samples=SAMPLES)
     spread = gaps.section("The band from P10 to P90", needs, bool(model.uncertain), sampled)
-    if spread and spread.samples and not spread.samples.is_band and model.held_by_case():
+    if spread and spread.samples and not spread.samples.is_band and model.held_at_an_end():
         spread = replace(spread, samples=None)
         gaps["The band from P10 to P90"] = "the case mid, or a range on something other than a price"
     swings = {
@@ -127,7 +128,7 @@ def _volume_curve(model: DesignModel) -> Sweep:
     axes = [read_axis(scratch, "annual_output", (volumes, stated.unit.text), None)]
     if model.design.inputs.tables[PROCESS] and model.base.method != "bottom-up":
         axes.append(read_axis(scratch, "method", "bottom-up", None))
-    sweep = run_sweep(scratch, axes, "direct" if len(axes) > 1 else "total", Workers())
+    sweep = sweep_with_turns(scratch, axes, "direct" if len(axes) > 1 else "total", Workers())
     return replace(sweep, rows=tuple(row for row in sweep.rows if row["status"] == OK))
 
 

@@ -10,7 +10,7 @@ from stackcost.model.inputs import weakest
 from stackcost.problems import Log
 from stackcost.stack.costing.coverage import without_range
 from stackcost.stack.costing.total import Costing
-from stackcost.stack.costing.uncertainty import Spread, basis_of, spreads_of, with_all_beneath
+from stackcost.stack.costing.uncertainty import Spread, spreads_of
 from stackcost.stack.schema import ASSUMED_UNCERTAINTY, PARTS, PRICES, PROCESS
 from stackcost.tables.schema import FIRM_BASES
 
@@ -56,10 +56,10 @@ def _ranged(costing: Costing, spreads: Mapping[str, Spread], name: str, swing: f
     row = inputs.tables[table][rows[0]]
     basis = weakest(row.text("basis"))
     if table is PARTS and name in spreads:
-        items = (bill.by_position.get(index) for index in with_all_beneath(bill.tree, rows))
-        basis = weakest(*([basis_of(item) for item in items if item] or [basis]))
+        items = (costing.by_position.get(index) for index in bill.tree.with_all_beneath(rows))
+        basis = weakest(*([item.basis for item in items if item] or [basis]))
     elif table is PRICES:
-        holding = {id(item.price_row) for item in bill.items}
+        holding = {id(item.price_row) for item in costing.items}
         marks = [
             each.text("basis") for each in map(inputs.tables[table].__getitem__, rows) if id(each) in holding
         ]
@@ -78,9 +78,9 @@ def _unranged(costing: Costing, spreads: Mapping[str, Spread], counted: list[str
 
     of_parts, of_steps = effect("listed", "at_own"), effect("step_making")
     for item, cost in without_range(costing, spreads, counted):
-        if basis_of(item) not in FIRM_BASES:
+        if item.basis not in FIRM_BASES:
             yield LooseRow(
-                item.row.text("part"), "cost", basis_of(item), swing_of(float(cost), spread, of_parts), None
+                item.row.text("part"), "cost", item.basis, swing_of(float(cost), spread, of_parts), None
             )
     ranged = {
         i for name, each in spreads.items() if name != ASSUMED_UNCERTAINTY.name for i in each.reach.steps

@@ -9,7 +9,6 @@ from functools import partial
 from stackcost.analysis.axes import read_axis
 from stackcost.analysis.cases import Workers
 from stackcost.analysis.sensitivity import analyse
-from stackcost.analysis.sweep import run_sweep
 from stackcost.hydrogen.built_in_plants import plant_for
 from stackcost.hydrogen.lcoh import LcohModel
 from stackcost.model.model import Progress
@@ -23,6 +22,7 @@ from stackcost.reporting.findings import (
     built_in_study,
     take_shared_names,
 )
+from stackcost.reporting.make_or_buy import sweep_with_turns
 from stackcost.reporting.result import Contents, Findings
 from stackcost.stack.bill.masses import world_supply
 from stackcost.stack.costing.comparison import bridge
@@ -76,7 +76,10 @@ def _findings(
     needs = "inputs with a low and a high value, or an uncertainty"
     tornado = section("The tornado", needs, bool(uncertain), lambda: analyse(model, "total", Workers()))
     axes = [read_axis(model, name, values, None) for name, values in _FACTORY.items()]
-    has_process, sweep = bool(inputs.tables[PROCESS]), partial(run_sweep, model, axes, "direct", Workers())
+    has_process, sweep = (
+        bool(inputs.tables[PROCESS]),
+        partial(sweep_with_turns, model, axes, "direct", Workers()),
+    )
     volume = section("The volume curve", "a process table", has_process, sweep)
     learning, plant = None, built_in_study(plant_for(inputs.text("technology")))
     if is_of_the_paper:

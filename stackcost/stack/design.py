@@ -43,6 +43,7 @@ class Design:
     given_prices: PriceBook | None  # by --prices
     named_prices: PriceBook  # by its parameter prices; one with no name if that is "none"
     allow_unpriced: bool
+    as_written: tuple[Inputs, Inputs]  # the same two, without the overrides
 
     @property
     def prices_money(self) -> Money:
@@ -57,6 +58,16 @@ class Design:
     @property
     def case(self) -> str:
         return self.inputs.text("case")
+
+    @property
+    def is_bottom_up(self) -> bool:
+        return self.inputs.text("method") == "bottom-up"
+
+    def with_overrides(self, overrides: Sequence[Entry], log: Log) -> Design:
+        """With these overrides in place of those that it has. They must not name other money or prices."""
+        inputs, own = self.as_written
+        entries = [replace(entry, money=self.prices_money.otherwise(entry.money)) for entry in overrides]
+        return replace(self, inputs=inputs, own=own).with_entries(entries, log)
 
     def with_entries(self, entries: Sequence[Entry], log: Log) -> Design:
         inputs = self.inputs.with_entries(entries, self.typed_money, log)
@@ -92,7 +103,7 @@ def assemble(books: Sequence[Book], request: Request, log: Log) -> Design:
     _warn_of_hidden_prices(books, [*entries, *overrides], named, log)
     if given:
         inputs = _with_prices(inputs, _in_money(given, typed_money, log), log)
-    inputs = inputs.with_entries(overrides, typed_money, log)
+    as_written, inputs = (inputs, own), inputs.with_entries(overrides, typed_money, log)
     own = _with_all_but_prices(own, overrides, typed_money)
     stated = book_moneys(books, overrides, Log())[-1]
     used = [] if all(stated) else _moneys_used(inputs)
@@ -102,7 +113,7 @@ def assemble(books: Sequence[Book], request: Request, log: Log) -> Design:
     if any(price.currency is None for price in used):
         remedy = "State it with a currency row or column, or --set currency=USD"
         log.warn(f"prices with no currency are read as {money.currency}. {remedy}.", Place(inputs.name))
-    return Design(inputs, own, money, currency, typed_money, given, named, request.allow_unpriced)
+    return Design(inputs, own, money, currency, typed_money, given, named, request.allow_unpriced, as_written)
 
 
 @cache

@@ -1,55 +1,90 @@
-"""What keeps a book of format version 1 at the cost that it had.
+"""Books of format versions 1 and 2, turned into rows of version 3 that cost what they did.
 
-Such a book may have its own columns under names that version 2 has given a meaning.
+A book of version 1 may also have its own columns under names that version 2 has given a meaning.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from operator import is_not
 
-from stackcost.problems import NOWHERE, Log, quoted
-from stackcost.stack.bill.prices import Material, priced_in
+from stackcost.model.inputs import Inputs
+from stackcost.problems import Log, quoted
+from stackcost.stack.bill.pieces import quantity_unit
+from stackcost.stack.bill.prices import priced_in
 from stackcost.stack.bill.shapes import DIMENSIONS
-from stackcost.stack.cell.rating import Rating
-from stackcost.stack.schema import PARTS, PRICES
+from stackcost.stack.bill.tree import Tree
+from stackcost.stack.cell.rating import PER_CELL
+from stackcost.stack.design import Design
+from stackcost.stack.schema import PARTS, PRICES, PROCESS
 from stackcost.tables.books import Book, Entry
 from stackcost.tables.schema import key
 from stackcost.tables.values import Row, Value
 
+_PER_STACK, _ACTIVE_AREA = Value("stack"), Value(1.0)
 _SIZES = (*DIMENSIONS, "mass")
 # The columns that can keep a book from being costed though each of their cells can be read.
 _GROUPS = (("sourcing",), DIMENSIONS, ("parent",), ("scrap_price", "refining_cost"))
 
 
-def with_cell_area(row: Row, in_cell: bool, material: Material | None, rating: Rating, log: Log) -> Row:
-    """A row that is counted per cell and states no area takes the active area, whatever its dimensions."""
-    names = row.values.keys()
-    if (
-        names.isdisjoint(_SIZES)
-        or not names.isdisjoint(("area", "area_factor"))
-        or rating.active_area is None
-    ):
-        return row
-    by_level = in_cell and not names.isdisjoint(("level", "position"))
-    unit = priced_in(row["price"], PARTS.fields["price"]) if "price" in row else material and material.unit
-    is_area = (
-        "quantity" in row and PARTS.fields["quantity"].accepted[row["quantity"].unit.dimension].text == "m²"
-    )
-    needs_area = unit == "m²" or not names.isdisjoint(("thickness", "loading"))
-    if row.text("per", "cell" * by_level) != "cell" or is_area or not needs_area:
-        return row
-    column = next(name for name in _SIZES if name in row)
-    log.warn(
-        f"{quoted(row.text('part'))} takes the cell's active area, and its {column} is not used. To use "
-        "it, add the row format_version,2 to the stack table, or use --set format_version=2.",
-        row.place_of(column),
-    )
-    return row.changed("area_factor", Value(1.0))
+def upgraded(design: Design, log: Log) -> Design:
+    """The design with all that an older book left unsaid stated in its rows."""
+    inputs = design.inputs
+    steps = [row.changed("per", _PER_STACK) if _is_per_stack(row) else row for row in inputs.tables[PROCESS]]
+    parts = list(inputs.tables[PARTS])
+    for index in _with_cell_area(inputs) if "active_area" in inputs else ():
+        row = parts[index]
+        column = next(name for name in _SIZES if name in row)
+        log.warn(
+            f"{quoted(row.text('part'))} takes the cell's active area, and its {column} is not used. To use "
+            "it, add the row format_version,2 to the stack table, or use --set format_version=2.",
+            row.place_of(column),
+        )
+        parts[index] = row.changed("area_factor", _ACTIVE_AREA)
+    changed = {
+        table: rows
+        for table, rows in ((PARTS, parts), (PROCESS, steps))
+        if any(map(is_not, rows, inputs.tables[table]))
+    }
+    return replace(design, inputs=replace(inputs, tables={**inputs.tables, **changed})) if changed else design
+
+
+def _is_per_stack(step: Row) -> bool:
+    """Before version 3, a step that says nothing of its pieces makes one for each stack."""
+    return step.version < 3 and "component" in step and "per" not in step and "quantity" not in step
+
+
+def _with_cell_area(inputs: Inputs) -> Iterator[int]:
+    """In version 1, a row that is counted per cell and states no area takes the cell's, whatever its sizes."""
+    rows, in_cell = inputs.tables[PARTS], cache(lambda: _rows_in_cell(inputs.tables[PARTS]))
+    priced = (row for row in reversed(inputs.tables[PRICES]) if "price" in row)
+    units = {key(row.text("material")): priced_in(row["price"], PRICES.fields["price"]) for row in priced}
+    for index, row in enumerate(rows):
+        names = row.values.keys()
+        if row.version > 1 or names.isdisjoint(_SIZES) or not names.isdisjoint(("area", "area_factor")):
+            continue
+        own_unit = "price" in row and priced_in(row["price"], PARTS.fields["price"])
+        needs_area = (own_unit or units.get(key(row.text("material")))) == "m²"
+        if quantity_unit(row) == "m²" or not (needs_area or "thickness" in row or "loading" in row):
+            continue
+        by_level = "per" not in row and not names.isdisjoint(("level", "position"))
+        if row.text("per") == "cell" or (by_level and index in in_cell()):
+            yield index
+
+
+def _rows_in_cell(rows: Sequence[Row]) -> set[int]:
+    """Those whose assembly is counted per cell in all its places."""
+    tree, pers = Tree(rows), [""]
+    for use in tree.uses[1:]:
+        pers.append(rows[use.row].text("per") or pers[use.above])
+    others = {tree.id_of(use) for use, per in zip(tree.uses, pers, strict=True) if per not in PER_CELL}
+    return {index for index, parent in enumerate(tree.parents) if parent not in others}
 
 
 def has_cell_area_kept(row: Row) -> bool:
-    return "area_factor" in row and row["area_factor"].place == NOWHERE
+    return row.values.get("area_factor") is _ACTIVE_AREA
 
 
 def other_readings(

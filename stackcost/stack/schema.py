@@ -468,7 +468,11 @@ PROCESS = Table(
     by_name(
         Field("step", "Name of the step"),
         Field("component", "Component, part or assembly that it makes; empty for final assembly and testing"),
-        _PER,
+        replace(
+            _PER,
+            about="What the quantity is counted per. With neither, each piece of the part named, or the stack",
+            choices=(*_PER.choices, "part"),
+        ),
         number("quantity", "Pieces that it makes; 1 unless stated", "1, pcs", "2"),
         _AREA,
         _AREA_FACTOR,

@@ -16,7 +16,9 @@ from typing import ClassVar, Self, TypeAlias
 import numpy as np
 
 from stackcost.importing.books import read_design
+from stackcost.model.following import Changed
 from stackcost.model.indices import exchange_for, joined
+from stackcost.model.input_columns import OtherRowsError
 from stackcost.model.inputs import (
     Inputs,
     Parameter,
@@ -25,7 +27,7 @@ from stackcost.model.inputs import (
     review_overrides,
     without_range,
 )
-from stackcost.model.model import Certain, Changes, Model, Numbers
+from stackcost.model.model import Certain, Changes, Model, Numbers, Sampler
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.plausible import warn_of_slips
 from stackcost.model.result import Result
@@ -231,18 +233,18 @@ class StudyModel(Model):
         request, is_other = for_study(request), any(key(study_name(name)) == "stack" for name in changes)
         return self._with_stack(request, Log(), None) if is_other else self.with_request(request, Log())
 
-    def cost_factors(self) -> list[Parameter]:
-        return list(map(self._as_study_parameter, self.design.cost_factors())) if self.design else []
+    def factors(self) -> list[Parameter]:
+        return list(map(self._as_study_parameter, self.design.factors())) if self.design else []
 
     def ranges(self) -> object:
         return self.design and self.design.ranges()
 
-    def certain(self, varied: Sequence[str]) -> Certain | None:
+    def left_certain(self, varied: Sequence[str]) -> Certain | None:
         theirs = list(filter(None, map(self._design_name, varied)))
-        return self.design.certain(theirs) if self.design else None
+        return self.design.left_certain(theirs) if self.design else None
 
-    def held_by_case(self) -> Mapping[str, str]:
-        held = self.design.held_by_case() if self.design else {}
+    def held_at_an_end(self) -> Mapping[str, str]:
+        held = self.design.held_at_an_end() if self.design else {}
         return {self.parameter(_PREFIX + name).name: end for name, end in held.items()}
 
     def at_ends(self, parameters: Sequence[Parameter]) -> Mapping[str, Mapping[str, Array]]:
@@ -255,6 +257,42 @@ class StudyModel(Model):
         )
         return {routes[route].name: metrics for route, metrics in found.items()}
 
+    def sampler(self, parameters: Sequence[Parameter], metric: str) -> Sampler:
+        if self.design is None or self.batch == 1:
+            return super().sampler(parameters, metric)
+        routes = ((turn, p, self._design_name(p.name)) for turn, p in enumerate(parameters))
+        cells = self.design.ranged_cells({turn: p._replace(name=route) for turn, p, route in routes if route})
+        return cells.sampler(
+            parameters, lambda changes, moved: self.compute(self.case(changes, moved)).get(metric, np.nan)
+        )
+
+    def is_unused(self, entry: Entry) -> bool | None:
+        """One that moves a metric is found without costing the design anew."""
+        if self.design is None or self.is_slow or key(entry.name) in self.shaping:
+            return None
+        theirs = next((each for each in self.design.request.overrides if each.cells is entry.cells), None)
+        try:
+            if theirs is None:
+                before, after = (
+                    self._case_with([each for each in self._own_overrides if each is not left_out])
+                    for left_out in (entry, None)
+                )
+            else:
+                costing = self.design.without(theirs)[0]
+                before, after = (
+                    _case(Numbers(self.inputs, self.exchange), costing, Log()),
+                    replace(self.base, log=Log()),
+                )
+            pairs = zip(self.compute(before).values(), self.compute(after).values(), strict=False)
+            return False if any(abs(old - new) > 1e-9 * abs(old) for old, new in pairs) else None
+        except (InputError, OtherRowsError):
+            return None
+
+    def _case_with(self, overrides: Sequence[Entry]) -> Case:
+        inputs = self._as_written.with_entries(overrides, self.own_money, log := Log())
+        log.check()
+        return _case(Numbers(inputs, self._exchange_for(inputs, Log())), self.base.costing, log)
+
     def with_request(self, request: Request, log: Log) -> Self:
         return self._with_stack(
             request, log, self.design.books if self.design and self._stack is not None else None
@@ -263,8 +301,9 @@ class StudyModel(Model):
     def _with_stack(self, request: Request, log: Log, stack: Stack | None) -> Self:
         return type(self)(self._books, request, log, stack)
 
-    def case(self, changes: Changes) -> Case:
-        if not changes:
+    def case(self, changes: Changes, cells: Changed | None = None) -> Case:
+        """``cells`` are changes to the design, as its `costing` takes them."""
+        if not (changes or cells):
             return self.base
         changes = {study_name(name): value for name, value in changes.items()}
         routes = {name: self._design_name(name) for name in changes}
@@ -275,7 +314,7 @@ class StudyModel(Model):
         theirs = {route: changes[name] for name, route in routes.items() if route is not None}
         theirs |= dict.fromkeys(self._displaced(changes), "")
         numbers = Numbers(inputs, self._exchange_for(inputs, log))
-        return _case(numbers, self.design.costing(theirs) if self.design else None, log)
+        return _case(numbers, self.design.costing(theirs, cells) if self.design else None, log)
 
     def _exchange_for(self, inputs: Inputs, log: Log) -> Exchange:
         """The study and its design share their index values and exchange rates. The study's come first."""
@@ -423,6 +462,10 @@ class StudyModel(Model):
             for_design += [replace(e, name=route, money=of_row) for e, route in routes if route is not None]
             own = [entry for entry, route in routes if route is None and not self._needs_design(entry)]
             for_design += [entry for entry in own if is_index_value(entry.name) or key(entry.name) == "index"]
+            self._as_written, self._own_overrides = (
+                self.inputs,
+                own,
+            )  # which in the end are those of the request
             self._apply_rows(own, money, once=bool(book.name))
         displaced = (
             self._displaced(entry.name for entry in self.request.overrides) if self._design_inputs else ()

@@ -15,7 +15,7 @@ from stackcost.units.unit import Unit, parse_unit
 if TYPE_CHECKING:
     from stackcost.tables.reader import TableReader
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FIRM_BASES = ("quoted", "published")
 BASES = (*FIRM_BASES, "derived", "calibrated", "assumed")
 DISTRIBUTIONS = ("triangular", "uniform", "pert", "normal", "lognormal")
@@ -200,7 +200,7 @@ COMMON_PARAMETERS = by_name(
         default="cepci",
         choices=("cepci", "hicp"),
     ),
-    Field("format_version", "Version of the file format", ("",), "2", POSITIVE, whole=True, descriptive=True),
+    Field("format_version", "Version of the file format", ("",), "3", POSITIVE, whole=True, descriptive=True),
 )
 
 CORRELATIONS = Table(

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-from stackcost.problems import Log
-from stackcost.stack.bill.materials import scrap_credit, yearly_purchases
-from stackcost.stack.bill.prices import Break, Material, list_materials
-from stackcost.stack.bill.resolved import Bill, Item
-from stackcost.stack.bill.tree import BUY
+import numpy as np
+
+from stackcost.model.columns import where
+from stackcost.model.following import Cases
+from stackcost.stack.bill.items import Item
+from stackcost.stack.bill.materials import scrap_credit
+from stackcost.stack.bill.prices import Break, Material
+from stackcost.stack.bill.resolved import Bill
+from stackcost.stack.bill.sourcing import BUY
 from stackcost.stack.costing.total import Costing
-from stackcost.stack.schema import PRICES
 from stackcost.tables.schema import key
 
 
@@ -27,39 +29,36 @@ class PriceList(NamedTuple):
 
 def credit_at(scrap_price: float | None, item: Item, bill: Bill) -> float:
     """An item's scrap credit per stack at another scrap price, which is per the unit of its material."""
-    made = bill.if_made(item.position) if scrap_price and item.way != BUY else None
-    return float(scrap_credit(made.bought, made.in_stack, scrap_price)) if made and scrap_price else 0.0
+    if not scrap_price or item.way == BUY:
+        return 0.0
+    bought, in_stack = (each.values[item.position] for each in (bill.if_made.bought, bill.if_made.in_stack))
+    return float(np.nan_to_num(scrap_credit(bought, in_stack, scrap_price)))
 
 
 def price_lists(costing: Costing) -> dict[str, PriceList]:
     """By the key of the material: those in use first, then the rest of the price book."""
-    present, own = (
-        list_materials(i.tables[PRICES], Log()) for i in (costing.design.inputs, costing.design.own)
-    )
-    users: dict[str, list[tuple[Item, Item]]] = {}
-    own_bought: dict[str, float] = {}
-    for item, own_item in zip(costing.items, costing.own_items, strict=True):
+    bill, reference, present = costing.bill, costing.bill.reference, costing.materials
+    own, users = reference.price_list.by_material(Cases({})), dict[str, list[Item]]()
+    for item in costing.items:
         if item.material:
-            users.setdefault(key(item.material.name), []).append((item, own_item))
-        if own_item.material:
-            name = key(own_item.material.name)
-            own_bought[name] = own_bought.get(name, 0.0) + float(own_item.bought)
+            users.setdefault(key(item.material.name), []).append(item)
+    own_bought = bill.material.sum(where(reference.takes_material, reference.bought, 0.0)).values
     return {
         name: _price_list(
-            present[name], own.get(name), users.get(name, ()), own_bought.get(name, 0.0), costing
+            present[name],
+            own.get(name),
+            users.get(name, ()),
+            float(own_bought[bill.materials.position(name)]),
+            costing,
         )
         for name in (*users, *present)
     }
 
 
 def _price_list(
-    material: Material,
-    own: Material | None,
-    users: Sequence[tuple[Item, Item]],
-    own_bought: float,
-    costing: Costing,
+    material: Material, own: Material | None, users: Sequence[Item], own_bought: float, costing: Costing
 ) -> PriceList:
-    bought = float(sum(item.bought for item, _ in users))
+    bought = float(sum(item.bought for item in users))
     if not material.breaks:
         return PriceList(material, (), (), bought)
     if own is None or not own.breaks or (own.unit != material.unit and not (bought and own_bought)):
@@ -68,21 +67,19 @@ def _price_list(
     ratio = own_bought / bought if bought and own_bought and own is not material else 1.0
     starts = {float(step.start) for step in material.breaks}
     starts |= {float(step.start) / ratio for step in own.breaks} if len(own.breaks) > 1 else set()
-    breaks = tuple(material.break_at(start)._replace(start=start) for start in sorted(starts))
+    merged = material._replace(breaks=[material.at(start)._replace(start=start) for start in sorted(starts)])
 
     def reference(step: Break) -> float:
-        price, fee = own.price(step.start * ratio, "own", costing.bill.quiet_exchange)
-        return float(price * (1 + fee) / (1 + step.fee))
+        theirs = own.at(step.start * ratio)
+        return float(theirs.reference_price * (1 + theirs.fee) / (1 + step.fee))
 
     def own_scrap(step: Break) -> float:
-        price = float(own.reference_scrap_price(step.start * ratio, costing.bill.quiet_exchange))
+        price = float(own.at(step.start * ratio).reference_scrap_price)
         return price if own.unit == material.unit else price * ratio
 
-    merged, stacks = replace(material, breaks=breaks), costing.rating.stacks_per_year
-    holding = merged.break_at(None if stacks is None else yearly_purchases(bought, stacks))
-    at_reference = float(sum(item.amounts.cost(reference(holding), holding.fee) for item, _ in users))
-    paid = sum(own_item.cost + credit_at(own_scrap(holding), item, costing.bill) for item, own_item in users)
+    holding, own_costs = costing.break_at(merged, bought), costing.bill.reference.cost.values
+    at_reference = float(sum(item.cost_at(reference(holding), holding.fee, 0.0) for item in users))
+    paid = sum(own_costs[item.position] + credit_at(own_scrap(holding), item, costing.bill) for item in users)
     scale = float(f"{paid / at_reference:.14g}") if at_reference else 1.0
-    return PriceList(
-        merged, [reference(step) * scale for step in breaks], list(map(own_scrap, breaks)), bought
-    )
+    references = [reference(step) * scale for step in merged.breaks]
+    return PriceList(merged, references, list(map(own_scrap, merged.breaks)), bought)

@@ -10,7 +10,6 @@ from typing import Any
 from stackcost.analysis.goal import Target
 from stackcost.analysis.sweep import OK, Sweep, near_lowest
 from stackcost.model.lines import label_of
-from stackcost.model.model import Choice
 from stackcost.render.document import (
     Bars,
     Chart,
@@ -26,6 +25,7 @@ from stackcost.render.document import (
     shown,
     with_unit,
 )
+from stackcost.stack.costing.make_or_buy import Choice
 from stackcost.units.numbers import brief
 
 _LOG_SPAN = 50  # values that span more than this factor get a logarithmic axis
@@ -61,7 +61,7 @@ def sweep_document(fractions: Sweep) -> Document:
     )
     choices = _make_or_buy(result)
     if choices and tables:
-        costs = [name for choice in choices for name in choice[1:]]
+        costs = [name for choice in choices for name in (*choice[1:], choice.saving)]
         tables.append(replace(table(costs, True), title="Make or buy", strong=()))
     answer += [_cheaper_way(result, fractions, choice) for choice in choices]
     sections = [
@@ -95,18 +95,18 @@ def _cheapest_plant(result: Sweep) -> Iterator[str]:
 
 
 def _make_or_buy(result: Sweep) -> list[Choice]:
-    """The parts of which either cost moves in the sweep."""
+    """The parts of which either cost, or the saving, moves in the sweep."""
 
     def moves(name: str) -> bool:
         return len({f"{row[name]:.9g}" for row in result.rows if math.isfinite(row[name])}) > 1
 
-    return [choice for choice in result.make_or_buy if moves(choice.make) or moves(choice.buy)]
+    return [choice for choice in result.make_or_buy if any(map(moves, (*choice[1:], choice.saving)))]
 
 
 def _cheaper_way(result: Sweep, fractions: Sweep, choice: Choice) -> str:
     turns = [turn for turn in fractions.turns if turn.part == choice.part]
     if not turns:
-        savings = [row[choice.buy] - row[choice.make] for row in result.rows]
+        savings = [row[choice.saving] for row in result.rows]
         made, bought = sum(saving > 0 for saving in savings), sum(saving <= 0 for saving in savings)
         if made and bought:
             return f"{choice.part} is cheaper to make in {made:,} cases, and to buy in {bought:,}."

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from stackcost.model.columns import rows_where
 from stackcost.model.result import money_of
 from stackcost.problems import plural
 from stackcost.render.document import SHARE, Column, ResultTable, Section, with_unit
-from stackcost.stack.bill.tree import BUY
 from stackcost.stack.costing.comparison import Comparison
 from stackcost.stack.costing.result import PartCost, StackCost, costing_of
 from stackcost.stack.costing.revisions import Change
@@ -45,25 +45,26 @@ def assemblies_table(result: StackCost) -> ResultTable:
     costing, money, materials = costing_of(result), money_of(result), result.per_stack["materials"]
     tree = costing.bill.tree
     uses = [
-        (position, use) for position, use in enumerate(tree.uses) if position and tree.counted_uses[position]
+        (position, tree.uses[position]) for position in rows_where(costing.bill.sourcing.place_counts)[1:]
     ]
+    costs_by_place, pieces, is_opened = costing.cases.by_rows(
+        costing.workings.subtotals.of_place, costing.bill.flows.pieces, costing.bill.sourcing.is_opened
+    )
     depths = sorted(use.depth for _, use in uses)
     deepest = max(depths[_MOST_ASSEMBLIES] - 1, 1) if len(uses) > _MOST_ASSEMBLIES else None
     rows = []
     for position, use in uses:
         if use.depth <= (deepest or use.depth):
-            row, cost = tree.rows[use.row], costing.subtotals.of_use(position)
+            row, cost = tree.rows[use.row], costs_by_place[position]
             name = _INDENT * min(use.depth - 1, _DEEPEST_INDENT) + row.text("part")
             per_kw = [cost / result.power_kw] if result.power_kw else []
             figures = [
-                costing.bill.flows.of_use[position].pieces,
+                pieces[position],
                 cost,
                 *per_kw,
                 cost / materials if materials else None,
             ]
-            rows.append(
-                [name + " (bought)" * (not tree.is_opened(use.row)), *figures, row.text("part_number")]
-            )
+            rows.append([name + " (bought)" * (not is_opened[use.row]), *figures, row.text("part_number")])
     costs = [f"{money}/stack", *([f"{money}/kW"] if result.power_kw else [])]
     columns: list[Column | str] = ["assembly", Column("pieces", "amount"), *costs, SHARE, "part number"]
     title = "Materials by assembly" + (f", down to level {deepest}" if deepest else "")
@@ -73,14 +74,15 @@ def assemblies_table(result: StackCost) -> ResultTable:
 
 
 def make_or_buy_table(result: StackCost) -> ResultTable:
-    ranked = sorted(result.make_or_buy, key=lambda each: -abs(float(each.make - each.buy)))
+    ranked = sorted(result.make_or_buy, key=lambda each: -abs(float(each.switch)))
     rows = [
         [
             each.part,
             each.make,
             each.buy,
             each.sourcing,
-            BUY if each.buy < each.make else "make",
+            each.switch,
+            each.cheaper,
             each.part_number or "",
         ]
         for each in ranked[:_MOST_PARTS]
@@ -91,6 +93,7 @@ def make_or_buy_table(result: StackCost) -> ResultTable:
         "make, with its steps" if result.factory else "make, materials only",
         "buy",
         "costed as",
+        "change if switched",
         "cheaper",
         "part number",
     ]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stackcost.model.result import money_of
-from stackcost.problems import Kind, plural
+from stackcost.problems import Kind, plural, some
 from stackcost.render.document import (
     Bridge,
     ChartLine,
@@ -31,6 +31,7 @@ from stackcost.render.views.survey import paper_sections
 from stackcost.reporting.firm_up import spread_of_the_rest
 from stackcost.reporting.result import Estimate, Report
 from stackcost.stack.costing.comparison import Comparison, bridge
+from stackcost.stack.costing.make_or_buy import best_switch
 from stackcost.stack.costing.result import StackCost, costing_of
 from stackcost.stack.costing.revisions import changes
 from stackcost.study.model import study_of
@@ -86,13 +87,13 @@ def _of_the_bill(cost: StackCost) -> Iterator[Section]:
             "Assemblies", ["An assembly's cost is that of all the materials and parts in it."], [table]
         )
     if (table := make_or_buy_table(cost)).rows:
-        dearer = [each for each in cost.make_or_buy if (each.buy < each.make) != (each.sourcing == "buy")]
-        saving = sum(abs(float(each.make - each.buy)) for each in dearer)
+        rows, saving = best_switch(costing := costing_of(cost))
         text = "Each part that can be made or bought is costed the cheaper way."
         if saving:
+            names = some((costing.bill.rows[index].text("part") for index in rows), 4)
             text = (
-                f"The other way is cheaper for {plural(len(dearer), 'part')}, by {shown(saving)} "
-                f"{money_of(cost)} a stack."
+                f"The other way is cheaper for {plural(len(rows), 'part')}, by {shown(saving)} "
+                f"{money_of(cost)} a stack in direct cost: {names}."
             )
         yield Section("Make or buy", [text], [table])
 

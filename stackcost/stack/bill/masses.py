@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
-from stackcost.problems import InputError, Log, some
+from stackcost.model.columns import is_known, rows_where, where
+from stackcost.model.following import Cases
+from stackcost.problems import Log, some
 from stackcost.stack.bill.materials import amount_bought, end_of_life_value
-from stackcost.stack.bill.resolved import Bill, Item
-from stackcost.stack.bill.tree import MAKE
+from stackcost.stack.bill.resolved import Bill
+from stackcost.stack.cell.rating import Size
 from stackcost.tables.books import read_table
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import BASIS, SOURCE, Field, Table, by_name, key
@@ -41,64 +41,61 @@ def world_supply() -> dict[str, Number]:
     return {key(row.text("material")): row["supply"].in_model_unit(_SUPPLY.fields["supply"]) for row in rows}
 
 
-def masses(bill: Bill) -> list[Mass]:
+def masses(bill: Bill, cases: Cases, size: Size) -> list[Mass]:
     """Every material whose mass follows from its rows, inside bought assemblies too."""
-    found: dict[str, tuple[str, Number, Number]] = {}
-    for index, item in _rows_with_material(bill):
-        if item.piece.mass is not None and item.amounts.pieces is not None:
-            mass, losses = item.piece.mass * item.amounts.pieces * bill.everywhere(index), item.amounts
-            material = item.material.name if item.material else item.row.text("material")
-            name, held, bought = found.get(key(material), (material, 0.0, 0.0))
-            bought = bought + amount_bought(mass, losses.utilisation, losses.part_yield)
-            found[key(material)] = name, held + mass, bought
-    power, stacks, supply = bill.rating.power, bill.rating.stacks_per_year, world_supply()
-    return [
-        Mass(
-            name,
-            held,
-            None if power is None else 1000 * held / power,
-            None if power is None else 1000 * bought / power,
-            None if stacks is None or material not in supply else bought * stacks / supply[material],
-        )
-        for material, (name, held, bought) in found.items()
-    ]
-
-
-def recovered_values(bill: Bill, log: Log) -> dict[int, Number]:
-    """By position, the end-of-life value of each row whose material has a recovery, made or bought."""
-    recovered = {name for name, material in bill.materials.items() if material.states("recovery")}
-    values, unknown = {}, []
-    for index, row in enumerate(bill.rows) if recovered else ():
-        if key(row.text("material")) not in recovered or not bill.tree.has_material(index):
-            continue
-        try:
-            values[index] = _recovered_value(bill, index)
-        except InputError:
-            unknown.append(row.text("part"))
-    if unknown:
-        log.warn(
-            f"The end-of-life value leaves out {some(unknown)}, for which the amount of the material or its "
-            "price in this money is not known. A mass gives the amount."
-        )
-    return values
-
-
-def _recovered_value(bill: Bill, index: int) -> Number:
-    if (item := bill.if_made(index)) is None or item.material is None:
-        raise InputError("the amount is not known")
-    recovery, refining = (
-        item.material.figure(column, item.purchases, bill.quiet_exchange)
-        for column in ("recovery", "refining_cost")
+    sizes, sourcing, amounts, made = bill.sizes, bill.sourcing, bill.amounts, bill.if_made
+    is_within = ~sourcing.counts & sourcing.has_material & sizes.is_sound & sizes.leads_to["kg"]
+    mass = sizes.piece.mass * bill.pieces * bill.flows.everywhere
+    is_weighed = (bill.is_costed | is_within) & bill.parts.has("material") & is_known(mass)
+    bought = where(
+        bill.is_costed,
+        amount_bought(mass, amounts.utilisation, amounts.part_yield),
+        amount_bought(mass, made.utilisation, made.part_yield),
     )
-    return end_of_life_value(item.in_stack * bill.everywhere(index), recovery, item.price, refining)
+    sums = [bill.material.sum(where(is_weighed, each, 0.0)) for each in (mass, bought)]
+    cases.moved(*sums)
+    held, bought = map(cases.by_row, sums)
+    power, stacks, supply, found = size.power, size.stacks_per_year, world_supply(), dict[int, Mass]()
+    takes_material = bill.takes_material.values
+    for index in rows_where(is_weighed):
+        if (material := int(bill.material.positions[index])) not in found:
+            name = (
+                bill.materials.names[material] if takes_material[index] else bill.rows[index].text("material")
+            )
+            found[material] = Mass(
+                name,
+                held[material],
+                None if power is None else 1000 * held[material] / power,
+                None if power is None else 1000 * bought[material] / power,
+                None
+                if stacks is None or key(name) not in supply
+                else bought[material] * stacks / supply[key(name)],
+            )
+    return list(found.values())
 
 
-def _rows_with_material(bill: Bill) -> Iterator[tuple[int, Item]]:
-    for index, row in enumerate(bill.rows):
-        if "material" not in row:
-            continue
-        if item := bill.by_position.get(index):
-            yield index, item
-        elif not bill.tree.is_counted(index) and bill.tree.has_material(index) and not row.faulty:
-            with suppress(InputError):
-                yield index, bill.measure(index, row, MAKE, bill.material_of(row), "kg")
+class EndOfLife:
+    """What the materials that have a recovery are worth in one spent stack, whether made or bought."""
+
+    def __init__(self, bill: Bill) -> None:
+        self._bill, price_list = bill, bill.price_list
+        is_recovered = (
+            bill.material.take(price_list.material_states("recovery"), False) & bill.sourcing.has_material
+        )
+        value = end_of_life_value(
+            bill.if_made.in_stack * bill.flows.everywhere,
+            bill.listed(price_list.recovery),
+            bill.material_price,
+            bill.listed(price_list.refining_cost),
+        )
+        self._is_unknown, is_valued = is_recovered & ~is_known(value), is_recovered & is_known(value)
+        self.materials = list(dict.fromkeys(bill.material.positions[rows_where(is_valued)].tolist()))
+        self.by_material = bill.material.sum(where(is_valued, value, 0.0))
+        self.total = bill.materials.rows.total(self.by_material)
+
+    def warn_of_gaps(self, log: Log) -> None:
+        if unknown := [self._bill.rows[index].text("part") for index in rows_where(self._is_unknown)]:
+            log.warn(
+                f"The end-of-life value leaves out {some(unknown)}, for which the amount of the material or "
+                "its price in this money is not known. A mass gives the amount."
+            )

@@ -5,8 +5,6 @@ Krishnan et al. 2023, doi 10.1016/j.ijhydene.2023.05.031, "Bottom-up cost assess
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from stackcost.model.formulas import first_known, select
@@ -51,12 +49,9 @@ def end_of_life_value(in_stack: Number, recovery: Number, price: Number, refinin
     return in_stack * recovery * np.maximum(price - refining_cost, 0.0)
 
 
-def at_volume(purchases: Number, breaks: Sequence[Number], values: Sequence[Number]) -> Number:
-    """The value of the last volume break that the purchases reach; the first if they reach none."""
-    chosen = values[0]
-    for start, value in zip(breaks[1:], values[1:], strict=True):
-        chosen = np.where(reaches(purchases, start), value, chosen)[()]
-    return chosen
+def break_rank(purchases: Number, start: Number) -> Number:
+    """The volume break of the highest rank holds: the last that the purchases reach, or else the first."""
+    return np.where(reaches(purchases, start), start, -1 - start)[()]
 
 
 def reaches(purchases: Number, start: Number) -> bool | np.typing.NDArray[np.bool_]:

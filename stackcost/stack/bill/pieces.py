@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-from operator import mul, truediv
+from collections.abc import Sequence
+from functools import cached_property, partial, reduce
+from itertools import combinations
+from operator import and_, mul, truediv
 
 import numpy as np
 
-from stackcost.model.cases import refuse_cases
+from stackcost.model.columns import Figure, is_known, rows_where, where
 from stackcost.model.formulas import first_known, if_known, select
+from stackcost.model.input_columns import Fault, InputColumns, any_of, first_fault
 from stackcost.model.lines import Line
-from stackcost.model.model import Figures, RowNumbers
+from stackcost.model.model import Figures
 from stackcost.problems import InputError, Log, quoted
 from stackcost.stack.bill import shapes
 from stackcost.stack.bill.materials import amount_bought, coating_mass, purchase_cost, solid_volume
-from stackcost.stack.bill.tree import BUY
-from stackcost.stack.cell.rating import Rating
+from stackcost.stack.bill.places import Flows
+from stackcost.stack.bill.sourcing import BUY
+from stackcost.stack.cell.rating import Size, is_per_cell
 from stackcost.stack.schema import PARTS
 from stackcost.tables.values import Row
 from stackcost.units.numbers import Number, significant
 
+TOO_WIDE = "inner_diameter is not less than diameter; correct one of them"
 _FIELDS = PARTS.fields
-# By the unit of the quantity: the units of price that it can lead to.
-_LEADS_TO = {"m": ("m", "m²", "m³", "kg"), "m²": ("m²", "m³", "kg"), "m³": ("m³", "kg"), "kg": ("m³", "kg")}
-_ANY_UNIT = ("pcs", *_LEADS_TO)
 _REMEDIES = {
     "m": "length; give length, or the quantity as one, such as 400 mm",
     "m²": "area; give area, area_factor, a diameter, a length and a width, or the quantity as an area",
@@ -47,11 +50,11 @@ class Piece:
     """One piece of a part, in m, m², m³ and kg. A size that the row does not give is None.
 
     ``stated_in`` is the unit of the row's quantity: pcs, m, m², m³ or kg. A quantity that is an amount is one
-    piece. ``shape`` is what `shapes.shape_of` finds, and the density is in kg/m³.
+    piece. ``shape`` is what `shapes.Shapes` finds, and the density is in kg/m³.
     """
 
     def __init__(
-        self, row: Figures, stated_in: str, shape: str, density: Number | None, rating: Rating
+        self, row: Figures, stated_in: str, shape: str, density: Number | None, rating: Size
     ) -> None:
         self._row, self._density, self._power = row, density, rating.power
         self.quantity = quantity = first_known(row.get("quantity"), 1.0)
@@ -136,9 +139,9 @@ class Amounts:
     ) -> None:
         self.pieces, self.in_stack = pieces, if_known(mul, pieces, size)
         self.utilisation: Number = first_known(row.get("utilisation"), 1.0)
-        if way == BUY:
-            self.utilisation = select(unit, {"pcs": 1.0, "kW": 1.0}, self.utilisation)
-            own_yield = process_yield(row, None)
+        if_bought = partial(select, unit, {"pcs": 1.0, "kW": 1.0}, self.utilisation)
+        self.utilisation = select(way, {BUY: if_bought}, self.utilisation)
+        own_yield = select(way, {BUY: lambda: process_yield(row, None)}, own_yield)
         self.part_yield = own_yield * yield_above
         self.bought = if_known(amount_bought, self.in_stack, self.utilisation, self.part_yield)
 
@@ -155,85 +158,115 @@ def quantity_unit(row: Row) -> str:
     ) or "pcs"
 
 
-def units_of_price(row: Row, stated_in: str) -> tuple[str, ...]:
-    """The units that a row's price may be per, by that of its quantity."""
-    if stated_in == "pcs":
-        return (*_ANY_UNIT, "kW") if row.text("per", "stack") in ("stack", "kW") else _ANY_UNIT
-    return (
-        ("m",) if stated_in == "m" and "diameter" not in row and "width" not in row else _LEADS_TO[stated_in]
-    )
+class Sizes:
+    """The piece of each row, and its size in the unit of a price."""
 
-
-def checked_piece(numbers: RowNumbers, of_cell: bool, density: Number | None, rating: Rating) -> Piece:
-    """A row's piece, or an error that says what the row has twice."""
-    row, stated = numbers.row, quantity_unit(numbers.row)
-    if stated == "m²" and ("area" in row or "area_factor" in row):
-        raise InputError(
-            "the quantity is an area, and so is area or area_factor; keep one", row.place_of("quantity")
+    def __init__(
+        self, parts: InputColumns, stated_in: Figure, density: Figure, flows: Flows, stack: Size
+    ) -> None:
+        self._parts, self._stated_in, self._stack, self._times_above = (
+            parts,
+            stated_in,
+            stack,
+            flows.times_above,
         )
-    rating.check_area(row)
-    if "inner_diameter" in row and "diameter" in row:
-        message = "inner_diameter is not less than diameter; correct one of them"
-        refuse_cases(
-            numbers["inner_diameter"] >= numbers["diameter"], message, row.place_of("inner_diameter")
+        self._per, has = parts.text("per"), parts.has
+        self.shapes = shapes.Shapes(
+            parts, stated_in, where(self._per == "", flows.is_in_cell, is_per_cell(self._per))
         )
-    piece = Piece(numbers, stated, shapes.shape_of(row, stated, of_cell), density, rating)
-    ways = ["quantity"] if stated in ("kg", "m³") else []
-    ways += ["loading"] if "loading" in row else []
-    ways += ["thickness"] if "thickness" in row and (piece.area is not None or "loading" in row) else []
-    if len(ways) > 1:
-        raise InputError(f"{' and '.join(ways)} each give the mass; keep one", row.place_of(ways[-1]))
-    return piece
+        self.piece = Piece(parts, stated_in, self.shapes.shape, density, stack)
+        self._bulk: tuple[Figure, Figure] = self.piece.solid, self.piece.mass
+        self.hole_is_too_wide = parts.get("inner_diameter") >= parts.get("diameter")
+        gives_mass = {
+            "quantity": (stated_in == "kg") | (stated_in == "m³"),
+            "loading": has("loading"),
+            "thickness": has("thickness") & (is_known(self.piece.area) | has("loading")),
+        }
+        twice = "the quantity is an area, and so is area or area_factor; keep one"
+        self.faults = [
+            Fault((stated_in == "m²") & has("area", "area_factor"), "quantity", twice),
+            *stack.area_faults(parts),
+            Fault(is_known(where(self.hole_is_too_wide, 1.0, np.nan)), "inner_diameter", TOO_WIDE),
+            *(
+                Fault(
+                    reduce(and_, map(gives_mass.get, ways)),
+                    ways[-1],
+                    f"{' and '.join(ways)} each give the mass; keep one",
+                )
+                for count in (3, 2)
+                for ways in combinations(gives_mass, count)
+            ),
+        ]
+        self.is_sound = ~any_of(self.faults)
+        is_count, is_area = stated_in == "pcs", stated_in == "m²"
+        has_area = is_count | is_area | ((stated_in == "m") & has("diameter", "width"))
+        has_bulk = has_area | gives_mass["quantity"]
+        # By the unit of a price, whether the quantity leads to it.
+        self.leads_to = {
+            "pcs": is_count,
+            "m": is_count | (stated_in == "m"),
+            "m²": has_area,
+            "m³": has_bulk,
+            "kg": has_bulk,
+            "kW": is_count & select(self._per, dict.fromkeys(("", "stack", "kW"), True), False),
+        }
 
+    def in_unit(self, unit: Figure) -> Figure:
+        """A piece in the unit of its price. It is missing if the row does not lead to that unit."""
+        fits = self.is_sound & select(unit, self.leads_to, False)
+        return where(fits, self.piece.size(unit, self._times_above), np.nan)
 
-def checked_size(row: Row, piece: Piece, unit: str, per_above: Number) -> Number:
-    """A piece in the unit of its price, or an error that says what the row lacks."""
-    stated = quantity_unit(row)
-    if stated != "pcs" and unit not in units_of_price(row, stated):
-        raise InputError(
-            f"quantity {quoted(row['quantity'])} does not fit a price per {unit}; change the unit of one",
-            row.place_of("quantity"),
-        )
-    if unit == "kW" and unit not in units_of_price(row, stated):
-        raise InputError("a price per power covers the whole stack; clear per", row.place_of("per"))
-    if (size := piece.size(unit, per_above)) is not None:
-        return size
-    if unit == "kW":
-        remedy = 'add that row to the stack table, or use --set "power=1 MW"'
-        raise InputError(f"a price per kW needs the power; {remedy}", row.place_of("price"))
-    if unit in ("kg", "m³") and first_known(piece.solid, piece.mass) is not None:
-        material = quoted(row.text("material") or row.text("part"))
-        remedy = "give it one in the prices table" if "material" in row else "name its material"
-        raise InputError(
-            f"a price per {unit} needs the density of {material}; {remedy}", row.place_of("material")
-        )
-    if fault := shapes.shape_fault(row, stated):
-        raise InputError(fault[1], row.place_of(fault[0]))
-    raise InputError(
-        f"{quoted(row.text('part'))} is priced per {unit} but has no {_REMEDIES[unit]}",
-        row.place_of("quantity"),
-    )
+    @cached_property
+    def per_faults(self) -> list[Fault]:
+        return self._stack.per_faults(self._per)
 
-
-def review_piece(numbers: RowNumbers, piece: Piece, log: Log) -> None:
-    """Warn where a row gives one size in two ways, and they disagree."""
-    row = numbers.row
-    rectangle = if_known(shapes.rectangle_area, piece.length, numbers.get("width"))
-    flat = first_known(rectangle, piece.section if piece.length is None else None)
-    mass = numbers.get("mass")
-    cases = (
-        ("length", "length", "m", piece.length, numbers.get("length")),
-        ("width" if "width" in row else "diameter", "area", "m²", piece.area, flat),
-        ("diameter", "volume", "m³", piece.solid, piece.rod),
-        ("mass", "mass", "kg", piece.mass, mass),
-        ("mass", "mass", "kg", mass, piece.by_size),
-    )
-    for column, size, unit, used, other in cases:
-        if shapes.differ(used, other):
-            figures = [f"{significant(float(np.asarray(each).flat[0]))} {unit}" for each in (used, other)]
-            log.warn(
-                f"{quoted(row.text('part'))} has two figures for its {size}. The stated {figures[0]} is "
-                f"used, and not {figures[1]}; clear the one that is wrong.",
-                row.place_of(column),
+    def problem(self, index: int, unit: str, size: Figure) -> InputError:
+        """Why a row has no amount in this unit, with the remedy. ``size`` is as `in_unit` gives it."""
+        row, size = self._parts.stated[index], size.values[index] >= 0
+        solid, mass = (each.values[index] >= 0 for each in self._bulk)
+        if fault := first_fault([*self.faults, *(self.per_faults if size else ())], index, row):
+            return fault
+        if not self.leads_to[unit].values[index]:
+            if quantity_unit(row) == "pcs":
+                return InputError("a price per power covers the whole stack; clear per", row.place_of("per"))
+            message = (
+                f"quantity {quoted(row['quantity'])} does not fit a price per {unit}; change the unit of one"
             )
-            return
+            return InputError(message, row.place_of("quantity"))
+        if size:
+            return InputError("the amount is too large to compute; check the exponents", row.place)
+        if unit == "kW":
+            remedy = 'add that row to the stack table, or use --set "power=1 MW"'
+            return InputError(f"a price per kW needs the power; {remedy}", row.place_of("price"))
+        if unit in ("kg", "m³") and (solid or mass):
+            material = quoted(row.text("material") or row.text("part"))
+            remedy = "give it one in the prices table" if "material" in row else "name its material"
+            return InputError(
+                f"a price per {unit} needs the density of {material}; {remedy}", row.place_of("material")
+            )
+        lacking = f"{quoted(row.text('part'))} is priced per {unit} but has no {_REMEDIES[unit]}"
+        return first_fault(self.shapes.faults, index, row) or InputError(lacking, row.place_of("quantity"))
+
+    def review(self, rows: Sequence[int], log: Log) -> None:
+        """Warn where one of these rows gives one size in two ways, and they disagree."""
+        parts, piece = self._parts, self.piece
+        rectangle = if_known(shapes.rectangle_area, piece.length, parts.get("width"))
+        cases: tuple[tuple[str, str, str, Figure, Figure], ...] = (
+            ("length", "length", "m", piece.length, parts.get("length")),
+            ("width", "area", "m²", piece.area, rectangle),
+            ("diameter", "area", "m²", piece.area, where(is_known(piece.length), np.nan, piece.section)),
+            ("diameter", "volume", "m³", piece.solid, piece.rod),
+            ("mass", "mass", "kg", piece.mass, parts.get("mass")),
+            ("mass", "mass", "kg", parts.get("mass"), piece.by_size),
+        )
+        warnings = {}
+        for column, size, unit, *both in reversed(cases):
+            for index in set(rows_where(shapes.differ(*both))).intersection(rows):
+                used, other = (f"{significant(float(each.values[index]))} {unit}" for each in both)
+                message = f"has two figures for its {size}. The stated {used} is used, and not {other}"
+                warnings[index] = column, message
+        for index, (column, message) in sorted(warnings.items()):
+            row = parts.stated[index]
+            log.warn(
+                f"{quoted(row.text('part'))} {message}; clear the one that is wrong.", row.place_of(column)
+            )

@@ -2,38 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from operator import mul
-from typing import NamedTuple
 
 import numpy as np
 
+from stackcost.model.columns import Figure, where
 from stackcost.model.formulas import first_known, if_known, select
-from stackcost.model.model import Figures, RowNumbers
-from stackcost.problems import InputError, Log
+from stackcost.model.model import Figures
 from stackcost.stack.bill.materials import share_of
-from stackcost.stack.bill.pieces import process_yield, quantity_unit
-from stackcost.stack.bill.tree import Tree
-from stackcost.stack.cell.rating import PER_CELL, Rating
-from stackcost.stack.schema import PARTS
+from stackcost.stack.bill.sourcing import Places, Sourcing
+from stackcost.stack.cell.rating import Size, is_per_cell
 from stackcost.units.numbers import Number
-
-
-class Flow(NamedTuple):
-    """An assembly in one place, or in all its places together, as the rows within it see it."""
-
-    pieces: Number  # in a stack
-    repeats: Number  # the quantities down to it, multiplied; the same, but for any `per`
-    started: Number  # for a stack, with those that it or an assembly above it loses
-    good_share: Number
-    pers: frozenset[str]  # what it is counted per, in each of its places
-
-    @property
-    def of_cell(self) -> bool:
-        return self.pers.issubset(PER_CELL)
-
-
-THE_PRODUCT = Flow(1.0, 1.0, 1.0, 1.0, frozenset([""]))
 
 
 def pieces_in_stack(
@@ -61,8 +41,9 @@ def flow_down(
 
 
 def ratio_or_one(part: Number, whole: Number) -> Number:
-    """Of an assembly with no pieces, none is lost."""
-    return np.where(whole > 0, part, 1.0)[()] / np.where(whole > 0, whole, 1.0)[()]
+    """part ÷ whole, or 1 if the whole is 0."""
+    is_any = whole > 0
+    return np.where(is_any, part, 1.0)[()] / np.where(is_any, whole, 1.0)[()]
 
 
 def multiple_of(pieces: Number, repeats: Number) -> Number:
@@ -79,83 +60,52 @@ def cost_in_place(cost: Number, unsold: Number, of_started: Number, of_pieces: N
     return (cost - unsold) * of_started + unsold * of_pieces
 
 
+def _nearest(above: Figure, own: Figure) -> Figure:
+    return where(own == "", above, own)
+
+
 class Flows:
-    """The flow of each use, and of each assembly.
+    """How many of each assembly a stack holds and starts: in each place, and as the rows within it see it.
 
     Where an assembly is made in one place and bought in another, its parts are costed for the first alone.
     Where it is only bought, they are costed for the comparison as if it were made.
     """
 
     def __init__(
-        self, tree: Tree, rating: Rating, step_yield: Callable[[int], Number | None], log: Log
+        self, places: Places, sourcing: Sourcing, per: Figure, count: Figure, own_yield: Figure, size: Size
     ) -> None:
-        self.tree, self.of_use = tree, [THE_PRODUCT]
-        self.counts: dict[int, tuple[Number, Number]] = {}  # by an assembly's row, its count and its yield
-        uses: dict[str, list[int]] = {tree.id_of(tree.uses[0]): [0]}
-        for position, use in enumerate(tree.uses[1:], 1):
-            row, above = RowNumbers(tree.rows[use.row], PARTS), self.of_use[use.above]
-            if use.row not in self.counts:
-                self.counts[use.row] = (
-                    _checked_count(row, rating, log),
-                    process_yield(row, step_yield(use.row)),
-                )
-            per = row.text("per")
-            figures = flow_down(per, rating.multiple(per), *self.counts[use.row], above[:4])
-            self.of_use.append(Flow(*figures, frozenset([per]) if per else above.pers))
-            uses.setdefault(tree.ids[use.row], []).append(position)
-        self.of_assembly: dict[str, Flow] = {}
-        self.everywhere: dict[str, Number] = {}  # an assembly's pieces in all places, over those of its flow
-        for assembly, positions in uses.items():
-            every = [self.of_use[position] for position in positions]
-            made = [self.of_use[position] for position in positions if tree.opened_uses[position]] or every
-            self.of_assembly[assembly] = flow = every[0] if len(every) == 1 else _together(made, every)
-            is_split = len(made) < len(every)
-            self.everywhere[assembly] = (
-                ratio_or_one(sum(f.pieces for f in every), flow.pieces) if is_split else 1.0
-            )
+        self._places, self._sourcing, tree, assembly = places, sourcing, places.above, places.assembly
+        # Of the places. The repeats are the quantities down to it, multiplied, whatever it is counted per.
+        self.per = tree.down(_nearest, places.row.take(per, ""), "")
+        self.repeats = tree.down(mul, places.row.take(count, 1.0), 1.0)
+        self.good_share = tree.down(mul, places.row.take(own_yield, 1.0), 1.0)
+        self.pieces = self.repeats * size.multiple(self.per)
+        self.started = self.pieces / self.good_share
+        self._is_costed_for = sourcing.place_is_open | ~assembly.take(sourcing.assembly_is_open, False)
+        # Of the assemblies.
+        self.all_pieces, self.all_repeats, self.all_started = map(
+            self.together, (self.pieces, self.repeats, self.started)
+        )
+        # Of the places again: their shares of those.
+        is_alone = places.rows.column(assembly.counts[assembly.positions] == 1)
+        self.of_started = where(is_alone, 1.0, share_of(self.started, assembly.take(self.all_started)))
+        self.of_pieces = where(is_alone, 1.0, share_of(self.pieces, assembly.take(self.all_pieces)))
+        # Of the parts.
+        take = places.parent.take
+        self.pieces_above, self.repeats_above = take(self.all_pieces), take(self.all_repeats)
+        self.yield_above = take(ratio_or_one(self.all_pieces, self.all_started))
+        self.times_above = take(multiple_of(self.all_pieces, self.all_repeats))
+        # A row's pieces in the whole stack, over those that it is costed for.
+        self.everywhere = take(ratio_or_one(assembly.sum(self.pieces), self.all_pieces))
+        self.is_in_cell = take(~assembly.any(~is_per_cell(self.per)), False)
 
-    def above(self, index: int) -> Flow:
-        return self.of_assembly[self.tree.parents[index]]
+    def together(self, of_place: Figure) -> Figure:
+        """For each assembly, the sum over the places that its parts are costed for."""
+        return self._places.assembly.sum(where(self._is_costed_for, of_place, 0.0))
 
-    def in_place(self, position: int, cost: Number, unsold: Number) -> Number:
-        """What arises in one use, of the cost of rows that are in its assembly."""
-        is_only = self.of_use[position] is self.of_assembly[self.tree.id_of(self.tree.uses[position])]
-        return cost if is_only else cost_in_place(cost, unsold, *self.shares(position))
-
-    def shares(self, position: int) -> tuple[Number, Number]:
-        """A use's shares of the started and of the good pieces of its assembly."""
-        own, whole = self.of_use[position], self.of_assembly[self.tree.id_of(self.tree.uses[position])]
-        return share_of(own.started, whole.started), share_of(own.pieces, whole.pieces)
-
-    def roll_up(self, of_row: Callable[[int], tuple[Number, Number]]) -> list[Number]:
-        """For each use, the sum beneath it. ``of_row`` gives a row's ``cost`` and ``unsold``."""
-        tree = self.tree
-        direct = {
-            assembly: [sum(each, 0.0) for each in zip(*map(of_row, rows), strict=True)] or [0.0, 0.0]
-            for assembly, rows in tree.children.items()
-        }
-        sums: list[Number] = []
-        for position, use in enumerate(tree.uses):
-            sums.append(self.in_place(position, *direct[tree.id_of(use)]))
-        for position in range(len(sums) - 1, 0, -1):
-            if tree.is_opened((use := tree.uses[position]).row):
-                sums[use.above] = sums[use.above] + sums[position]
-        return sums
-
-
-def _checked_count(numbers: RowNumbers, rating: Rating, log: Log) -> Number:
-    row, stated_in = numbers.row, quantity_unit(numbers.row)
-    try:
-        rating.check_per(row)
-    except InputError as error:
-        log.take(error)
-        log.check()
-    if stated_in != "pcs":
-        log.warn("this row has parts under it, so they are counted per its unit.", row.place)
-    return assembly_count(numbers, stated_in, row["quantity"].number if "quantity" in row else None)
-
-
-def _together(flows: Sequence[Flow], every: Sequence[Flow]) -> Flow:
-    pieces, repeats, started = (sum(each) for each in zip(*(flow[:3] for flow in flows), strict=True))
-    pers = frozenset().union(*(flow.pers for flow in every))
-    return Flow(pieces, repeats, started, ratio_or_one(pieces, started), pers)
+    def beneath(self, cost: Figure, unsold: Figure) -> Figure:
+        """For each place, the sum of the rows beneath it. ``unsold`` is as in `cost_in_place`."""
+        places = self._places
+        direct = (places.assembly.take(places.parent.sum(each)) for each in (cost, unsold))
+        in_place = cost_in_place(next(direct), next(direct), self.of_started, self.of_pieces)
+        return places.above.up(in_place, self._sourcing.place_opens)

@@ -1,16 +1,20 @@
-"""The price of a material: its case, its fee and its volume breaks."""
+"""The price list as columns: each material's price in the case chosen, its fee and its volume breaks."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from stackcost.model.columns import Figure, Key, Pick, Rows, is_known, where
+from stackcost.model.following import Cases
+from stackcost.model.formulas import first_known
+from stackcost.model.input_columns import InputColumns
 from stackcost.problems import InputError, Log, quoted
-from stackcost.stack.bill.materials import at_volume, price_in_case, reaches
+from stackcost.stack.bill.materials import break_rank, price_in_case
 from stackcost.stack.schema import PRICES
 from stackcost.tables.schema import Field, key
 from stackcost.tables.values import Row, Value
@@ -18,61 +22,128 @@ from stackcost.units.money import Exchange
 from stackcost.units.numbers import Number
 from stackcost.units.unit import parse_unit
 
+_PRICE = PRICES.fields["price"]
+
 
 class Break(NamedTuple):
-    """A row of the prices table, which holds from ``start`` units a year."""
+    """A row of the prices table, which holds from ``start`` units a year. Its prices are per that unit."""
 
-    start: Number
-    fee: Number
     row: Row
+    start: Number
+    price: Number
+    reference_price: Number
+    fee: Number
+    scrap_price: Number
+    reference_scrap_price: Number
+    recovery: Number
+    refining_cost: Number
 
 
-@dataclass(frozen=True)
-class Material:
+class Material(NamedTuple):
     name: str
     unit: str  # that it is priced in: pcs, m, m², m³ or kg; empty if it has no price
-    density: Number | None  # kg/m³
-    breaks: tuple[Break, ...]
+    density: Number  # kg/m³
+    breaks: Sequence[Break]
 
-    def price(self, purchases: Number | None, case: str, exchange: Exchange) -> tuple[Number, Number]:
-        """The price per its unit, and the fee, at these yearly purchases. The case "own" is the reference."""
-        prices = [price_of_row(step.row, PRICES.fields["price"], case, exchange) for step in self.breaks]
-        return self._at_volume(purchases, prices), self._at_volume(purchases, [s.fee for s in self.breaks])
+    def at(self, purchases: Number | None) -> Break:
+        """The figures that hold at these yearly purchases in each case, with the row of the first case."""
+        ranks = [break_rank(np.nan if purchases is None else purchases, each.start) for each in self.breaks]
+        if not np.ndim(best := np.argmax(np.broadcast_arrays(*ranks), axis=0)):
+            return self.breaks[best]
+        _, *figures = zip(*self.breaks, strict=True)
+        holds = [best == turn for turn in range(len(ranks))]
+        return Break(self.breaks[best[0]].row, *(np.select(holds, each) for each in figures))
 
-    def states(self, column: str) -> bool:
-        return any(column in step.row for step in self.breaks)
 
-    def figure(self, column: str, purchases: Number | None, exchange: Exchange) -> Number:
-        """One of `RECYCLING` at these yearly purchases, per the material's unit. It is 0 unless stated."""
-        rows = (step.row if column in step.row else self.breaks[0].row for step in self.breaks)
-        values = [
-            row[column].in_model_unit(PRICES.fields[column], exchange) if column in row else 0.0
-            for row in rows
-        ]
-        return self._at_volume(purchases, values)
+class Materials:
+    """The materials that some rows name, each under its first spelling."""
 
-    def reference_scrap_price(self, purchases: Number | None, exchange: Exchange) -> Number:
-        """The scrap price that a change is counted from. A row that states none has its present one."""
-        column = "reference_scrap_price"
-        values = [
-            step.row[column].in_model_unit(PRICES.fields[column], exchange)
-            if column in step.row
-            else self.figure("scrap_price", step.start, exchange)
-            for step in self.breaks
-        ]
-        return self._at_volume(purchases, values)
+    def __init__(self, rows: Iterable[Row]) -> None:
+        spellings = dict.fromkeys(row.text("material") for row in rows if "material" in row.values)
+        first = {key(name): name for name in reversed(spellings)}
+        self.names = [name for name in spellings if first[key(name)] == name]
+        self.rows, self._positions = Rows(len(first)), {key(name): n for n, name in enumerate(self.names)}
 
-    def _at_volume(self, purchases: Number | None, values: Sequence[Number]) -> Number:
-        """Of a value for each break, that which holds. With no purchases it is the first."""
-        starts = [step.start for step in self.breaks]
-        return values[0] if purchases is None else at_volume(purchases, starts, values)
+    def position(self, name: str) -> int:
+        return self._positions.get(key(name), -1)
 
-    def break_at(self, purchases: Number | None) -> Break:
-        """The break that holds in the first case."""
-        reached = (
-            s for s in self.breaks[::-1] if purchases is not None and np.ravel(reaches(purchases, s.start))[0]
+    def named_in(self, table: InputColumns) -> Key:
+        names = (row.text("material") if "material" in row.values else None for row in table.stated)
+        return Key(table.rows, self.rows, [-1 if name is None else self.position(name) for name in names])
+
+
+class Prices:
+    """The prices in a table's rows, in the models' units and the results' money."""
+
+    def __init__(self, rows: InputColumns, case: str, exchange: Exchange) -> None:
+        field = rows.table.fields["price"]
+        self.unit = rows.read("price", lambda row: priced_in(row["price"], field), "")
+        self.mid = rows.get("price")
+        self.in_case = self.mid
+        if case != "mid":
+            end = rows.read("price", lambda row: _end_of(row["price"], case).in_model_unit(field, exchange))
+            self.in_case = price_in_case(case, self.mid, end, end)
+        # The price that pass_through counts a change from.
+        self.reference = first_known(rows.get("reference_price"), self.mid)
+
+
+class PriceList:
+    """Columns of the prices table, unless their name says that they are of the materials.
+
+    A volume break that leaves its fee, or a figure of its scrap or recovery, empty has that of the first.
+    """
+
+    def __init__(
+        self, stated: Sequence[Row], materials: Materials, case: str, exchange: Exchange, log: Log
+    ) -> None:
+        self.cells = cells = InputColumns(stated, PRICES, exchange)
+        self.materials, self.prices = materials, Prices(cells, case, exchange)
+        self.named = materials.named_in(cells)
+        # By each material that has a price, its rows in the order of their volume breaks.
+        self.breaks = _breaks(stated, self.named.positions.tolist(), log)
+        priced = {row: material for material, rows in self.breaks.items() for row in rows}
+        self.material = Key(cells.rows, materials.rows, [priced.get(row, -1) for row in range(len(stated))])
+        first = [self.breaks.get(material, (-1,))[0] for material in range(materials.rows.size)]
+        self._first = Key(materials.rows, cells.rows, first)
+        self.material_unit = self._first.take(self.prices.unit, "")
+        self.start = cells.read("min_quantity", _start, 0.0, also="price")
+        self.fee, self.scrap_price, self.recovery, self.refining_cost = (
+            first_known(cells.get(name), self.material.take(self._first.take(cells.get(name))), 0.0)
+            for name in ("fee", "scrap_price", "recovery", "refining_cost")
         )
-        return next(reached, self.breaks[0])
+        self.reference_scrap_price = first_known(cells.get("reference_scrap_price"), self.scrap_price)
+        self.material_first_start = self._first.take(self.start)
+
+    @cached_property
+    def material_density(self) -> Figure:
+        """In kg/m³, from the first row that states one."""
+        density, turn = self.cells.get("density"), self.cells.rows.column(np.arange(self.cells.rows.size))
+        return self.named.pick(where(is_known(density), -1.0 * turn, np.nan)).of(density)
+
+    def material_states(self, *columns: str) -> Figure:
+        return self.material.any(self.cells.has(*columns))
+
+    def at(self, purchases: Figure) -> Pick:
+        """The volume break that holds at each material's yearly purchases; the first if they are missing."""
+        return self.material.pick(break_rank(self.material.take(purchases), self.start))
+
+    def by_material(self, cases: Cases) -> dict[str, Material]:
+        """Every material with its figures, by the `key` of its name."""
+        figures = (self.start, self.prices.in_case, self.prices.reference, self.fee, self.scrap_price)
+        figures += (self.reference_scrap_price, self.recovery, self.refining_cost)
+        each = list(map(Break, self.cells.stated, *cases.by_rows(*figures)))
+        listed = zip(
+            self.materials.names, *cases.by_rows(self.material_unit, self.material_density), strict=True
+        )
+        return {
+            key(name): Material(name, unit, density, [each[row] for row in self.breaks.get(position, ())])
+            for position, (name, unit, density) in enumerate(listed)
+            if self.named.counts[position]
+        }
+
+    def rows_of(self, name: str) -> list[Row]:
+        """A material's volume breaks."""
+        return [self.cells.stated[row] for row in self.breaks.get(self.materials.position(name), ())]
 
 
 def priced_in(price: Value, field: Field) -> str:
@@ -80,72 +151,57 @@ def priced_in(price: Value, field: Field) -> str:
     return field.accepted[price.unit.dimension].text.partition("/")[2]
 
 
-def price_of_row(row: Row, field: Field, case: str, exchange: Exchange) -> Number:
-    """A row's price in the model's unit and the results' money."""
-    price = row["reference_price"] if case == "own" and "reference_price" in row else row["price"]
-    number = price_in_case(case, price.number, price.low, price.high)
-    return (price if number is price.content else price._replace(content=number)).in_model_unit(
-        field, exchange
-    )
+def _end_of(price: Value, case: str) -> Value:
+    end = price.low if case == "low" else price.high
+    return price if end is None else price._replace(content=end)
 
 
-def list_materials(rows: Sequence[Row], log: Log) -> dict[str, Material]:
-    """The materials of a prices table, by `key` of their name."""
-    grouped: dict[str, list[Row]] = {}
-    for row in rows:
-        if "material" in row:
-            grouped.setdefault(key(row.text("material")), []).append(row)
-    materials = {}
-    for name, group in grouped.items():
-        densities = (
-            row["density"].in_model_unit(PRICES.fields["density"]) for row in group if "density" in row
-        )
-        priced = [row for row in group if "price" in row and not row.faulty]
-        unit = priced_in(priced[0]["price"], PRICES.fields["price"]) if priced else ""
+def _breaks(stated: Sequence[Row], materials: Sequence[int], log: Log) -> dict[int, list[int]]:
+    grouped: dict[int, list[int]] = {}
+    for index, (row, material) in enumerate(zip(stated, materials, strict=True)):
+        if material >= 0 and "price" in row and not row.faulty:
+            grouped.setdefault(material, []).append(index)
+    for material, rows in grouped.items():
         try:
-            breaks = _breaks(priced, unit)
+            grouped[material] = _in_order(stated, rows)
         except InputError as error:
             log.take(error)
-            breaks = _breaks([Row({"price": priced[0]["price"]})], unit)
-        materials[name] = Material(group[0].text("material"), unit, next(densities, None), breaks)
-    return materials
+            grouped[material] = rows[:1]
+    return grouped
 
 
-def _breaks(rows: list[Row], unit: str) -> tuple[Break, ...]:
-    starts = sorted(
-        ((_start(row, unit), row) for row in rows),
-        key=lambda pair: pair[0] if isinstance(pair[0], float) else pair[0].mean(),
-    )
-    breaks: list[Break] = []
-    for start, row in starts:
-        if breaks and np.any(start == breaks[-1].start):
+def _in_order(stated: Sequence[Row], rows: list[int]) -> list[int]:
+    unit = priced_in(stated[rows[0]]["price"], _PRICE)
+    starts = {index: _checked_start(stated[index], unit) for index in rows}
+    ordered = sorted(rows, key=lambda index: float(np.mean(starts[index]))) if len(rows) > 1 else rows
+    for before, index in zip(ordered, ordered[1:], strict=False):
+        if np.any(starts[before] == starts[index]):
             raise InputError(
-                f"{quoted(row.text('material'))} is priced twice, first in {breaks[-1].row.place.cell}; "
-                "remove one row, or give each its own min_quantity",
-                row.place_of("material"),
+                f"{quoted(stated[index].text('material'))} is priced twice, first in "
+                f"{stated[before].place.cell}; remove one row, or give each its own min_quantity",
+                stated[index].place_of("material"),
             )
-        first_fee = breaks[0].fee if breaks else 0.0
-        fee = row["fee"].in_model_unit(PRICES.fields["fee"]) if "fee" in row else first_fee
-        breaks.append(Break(start, fee, row))
-    return tuple(breaks)
+    return ordered
 
 
-def _start(row: Row, unit: str) -> Number:
-    """A row's min_quantity, in the model's unit of the amount that the material is priced in."""
-    price = row["price"]
-    if priced_in(price, PRICES.fields["price"]) != unit:
+def _checked_start(row: Row, unit: str) -> Number:
+    if priced_in(price := row["price"], _PRICE) != unit:
         message = f"price {quoted(price)} is not per {unit}, as the material's first row is; use one unit"
         raise InputError(message, price.place)
     for column in ("scrap_price", "reference_scrap_price", "refining_cost"):
         if column in row and priced_in(row[column], PRICES.fields[column]) != unit:
             message = f"{column} {quoted(row[column])} is not per {unit}, as the price is; use one unit"
             raise InputError(message, row.place_of(column))
-    if "min_quantity" not in row:
+    return _start(row) if "min_quantity" in row else 0.0
+
+
+def _start(row: Row) -> Number:
+    """A row's min_quantity, in the model's unit of the amount that the material is priced in."""
+    if "price" not in row:
         return 0.0
-    start = row["min_quantity"]
-    stated = (
-        start.unit if start.unit.text else parse_unit(re.sub(r"^\d+ ", "", price.unit.text.partition("/")[2]))
-    )
+    start, price = row["min_quantity"], row["price"]
+    unit, per = priced_in(price, _PRICE), re.sub(r"^\d+ ", "", price.unit.text.partition("/")[2])
+    stated = start.unit if start.unit.text else parse_unit(per)
     for wanted in (parse_unit(unit), parse_unit(f"{unit}/a")):
         if stated.dimension == wanted.dimension:
             return stated.convert(start.number, wanted)

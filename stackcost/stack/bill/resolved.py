@@ -1,335 +1,169 @@
-"""The cost of each row of a bill of materials."""
+"""The bill, resolved once into one table: each row's pieces, amounts, price and cost, as columns."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from stackcost.model.model import RowNumbers
-from stackcost.problems import InputError, Kind, Log, Place, plural, quoted, some, suggestion
-from stackcost.stack.bill.materials import net_cost, reaches, scrap_credit, yearly_purchases
-from stackcost.stack.bill.pieces import Amounts, Piece, checked_piece, checked_size, process_yield
-from stackcost.stack.bill.places import Flows, multiple_of, pieces_in_stack
-from stackcost.stack.bill.prices import Material, list_materials, price_of_row, priced_in
-from stackcost.stack.bill.routes import StepRows
-from stackcost.stack.bill.tree import BUY, MAKE, PARTS_ONLY, QUOTED, Tree
-from stackcost.stack.cell.rating import PER_CELL, Rating
+from stackcost.model.columns import Figure, Pick, is_known, where
+from stackcost.model.formulas import first_known, select
+from stackcost.model.input_columns import InputColumns, NewValue, OtherRowsError, Parameters
+from stackcost.problems import Log
+from stackcost.stack.bill.materials import net_cost, scrap_credit, yearly_purchases
+from stackcost.stack.bill.pieces import Amounts, Sizes, process_yield, quantity_unit
+from stackcost.stack.bill.places import Flows, assembly_count, pieces_in_stack
+from stackcost.stack.bill.prices import Materials, PriceList, Prices
+from stackcost.stack.bill.reference import Reference
+from stackcost.stack.bill.routes import Routes
+from stackcost.stack.bill.sourcing import BUY, MAKE, QUOTED, Places, Sourcing
+from stackcost.stack.bill.tree import Tree
+from stackcost.stack.cell.rating import Size
 from stackcost.stack.design import Design
-from stackcost.stack.older_books import with_cell_area
 from stackcost.stack.schema import PARTS, PRICES, PROCESS
-from stackcost.tables.schema import key
-from stackcost.tables.values import Row
 from stackcost.units.money import Exchange
 from stackcost.units.numbers import Number
 
-_QUOTATION = PARTS.fields["price"]
-
-
-@dataclass(slots=True)
-class Item:
-    """A row, costed in one of its ways. Amounts and costs are per stack, in the unit that it is priced in."""
-
-    position: int  # its place in the parts table
-    row: Row
-    way: str
-    material: Material | None  # None for a quotation
-    unit: str
-    piece: Piece
-    amounts: Amounts
-    price: Number = 0.0
-    fee: Number = 0.0
-    cost: Number = 0.0  # less the scrap credit
-    scrap_credit: Number = 0.0
-    unsold: Number = 0.0  # the scrap value of what stays in the stack
-    price_row: Row | None = None
-    purchases: Number | None = None  # of its material, a year
-
-    @property
-    def bought(self) -> Number:
-        assert self.amounts.bought is not None
-        return self.amounts.bought
-
-    @property
-    def in_stack(self) -> Number:
-        assert self.amounts.in_stack is not None
-        return self.amounts.in_stack
-
-    def cost_at(self, price: Number, fee: Number, scrap: Number) -> Number:
-        """Its cost at another price and fee, less this scrap credit."""
-        return net_cost(self.amounts.cost(price, fee), scrap)
-
 
 class Bill:
-    """A costed bill. ``items`` are the rows that make up its cost, and ``unpriced`` those that are left out.
+    """Columns of the parts, unless their name says otherwise. Amounts and costs are per stack.
 
-    Any row can also be costed in a way that is not in use. Where that fails it is None, and no error.
+    Each row is worked out in all its ways, and even inside something that is bought. A way that cannot be
+    costed is missing. ``numbers`` are those of `Size`, and any others that the steps need.
     """
 
-    def __init__(self, design: Design, rating: Rating, exchange: Exchange, log: Log) -> None:
-        self.design, self.rating, self.exchange = design, rating, exchange
-        tables, read_cleanly = design.inputs.tables, not log.problems
-        self.materials = list_materials(tables[PRICES], log)
-        self.tree = tree = Tree(tables[PARTS])
-        is_bottom_up = design.inputs.text("method") == "bottom-up"
-        self.step_rows = StepRows(tree, tables[PROCESS] if is_bottom_up else ())
-        self.flows = Flows(tree, rating, self.step_rows.step_yield, log)
-        self.rows = [
-            with_cell_area(row, self.flows.above(index).of_cell, self.material_of(row), rating, log)
-            if row.version < 2
-            else row
-            for index, row in enumerate(tree.rows)
-        ]
-        self.items: list[Item] = []
-        self.unpriced: list[Row] = []
-        self._if_made: dict[str, dict[int, Item]] = {}
-        for index, (row, way) in enumerate(zip(self.rows, tree.ways, strict=True)):
-            if not row.faulty and way != PARTS_ONLY and tree.is_counted(index):
-                self._add(index, row, way, read_cleanly, log)
-        if (
-            log.problems
-            and read_cleanly
-            and not log.doubts
-            and not any("price" in row or "material" in row for row in self.rows)
+    def __init__(
+        self, design: Design, numbers: Mapping[str, Number | None], exchange: Exchange, log: Log
+    ) -> None:
+        tables, self.design = design.inputs.tables, design
+        self.quiet_exchange = quiet = replace(exchange, log=Log())  # only the money that counts is warned of
+        self.parameters = Parameters(numbers)
+        self.size = Size(*(self.parameters[name] for name in Size.NAMES))
+        self.materials = Materials([*tables[PRICES], *tables[PARTS]])
+        self.price_list = PriceList(tables[PRICES], self.materials, design.case, quiet, log)
+        self.rows, self.tree = tables[PARTS], Tree(tables[PARTS])
+        self.parts = parts = InputColumns(self.rows, PARTS, quiet)
+        self.places, self.material = Places(self.tree, parts.rows), self.materials.named_in(parts)
+        self.sourcing = Sourcing(parts, self.places)
+        self.steps = InputColumns(tables[PROCESS] if design.is_bottom_up else (), PROCESS, quiet)
+        self.routes = Routes(self.tree, parts.rows, self.steps, self.sourcing) if self.steps.stated else None
+        self.quotations = Prices(parts, design.case, quiet)
+        self._count_pieces()
+        self._measure()
+        self._price()
+
+    def _count_pieces(self) -> None:
+        parts, per = self.parts, self.parts.text("per")
+        self.stated_in = parts.read("quantity", quantity_unit, "pcs")
+        self.count = assembly_count(
+            parts, self.stated_in, parts.read("quantity", lambda row: row["quantity"].number)
+        )
+        self.own_yield = process_yield(parts, self.routes.step_yield if self.routes else None)
+        self.flows = flows = Flows(self.places, self.sourcing, per, self.count, self.own_yield, self.size)
+        self.density = self.material.take(self.price_list.material_density)
+        self.sizes = Sizes(parts, self.stated_in, self.density, flows, self.size)
+        self.pieces: Figure = pieces_in_stack(
+            per, self.size.multiple(per), self.sizes.piece.count, flows.pieces_above, flows.repeats_above
+        )
+
+    def amounts_in(self, way: Figure, unit: Figure, size: Figure) -> Amounts:
+        """What is bought in this way, from the size of a piece in this unit."""
+        return Amounts(self.parts, way, unit, self.pieces, size, self.own_yield, self.flows.yield_above)
+
+    def _measure(self) -> None:
+        sourcing, is_made = self.sourcing, self.sourcing.is_made
+        self.material_unit = self.material.take(self.price_list.material_unit, "")
+        self.unit = where(is_made, self.material_unit, self.quotations.unit)
+        if_made = where(sourcing.has_material, self.sizes.in_unit(self.material_unit), np.nan)
+        if_quoted = self.sizes.in_unit(self.quotations.unit)
+        self.piece_size = where(is_made, if_made, if_quoted)
+        self.if_made: Figure = self.amounts_in(MAKE, self.material_unit, if_made)
+        self.if_bought: Figure = self.amounts_in(BUY, self.quotations.unit, if_quoted)
+        self.amounts: Figure = self.amounts_in(sourcing.way, self.unit, self.piece_size)
+        is_read = self.parts.rows.column([not row.faulty for row in self.rows])
+        self.is_needed = is_read & sourcing.counts & sourcing.has_own_cost
+        self.has_price = self.unit != ""
+        self.is_costed = self.is_needed & self.has_price  # these rows make up the cost
+        self.takes_material = self.is_costed & is_made
+
+    def purchases_of(self, bought: Figure, rows: Figure) -> Figure:
+        """For each material, what these rows buy of it in a year."""
+        return yearly_purchases(self.material.sum(where(rows, bought, 0.0)), self.size.stacks_per_year)  # type: ignore[arg-type]
+
+    def _price(self) -> None:
+        made, way, price_list = self.if_made, self.sourcing.way, self.price_list
+        self.material_purchases = self.purchases_of(made.bought, self.takes_material)
+        self.purchases_if_all_made = self.purchases_of(made.bought, is_known(made.bought))
+        self.holding: Pick = price_list.at(self.material_purchases)
+        self.holding_if_all_made: Pick = price_list.at(self.purchases_if_all_made)
+        self._is_as_bought = self.takes_material | ~self.sourcing.has_material
+        self.material_price, self.material_fee = (
+            self.listed(price_list.prices.in_case),
+            self.listed(price_list.fee),
+        )
+        scrap_price = first_known(self.listed(price_list.scrap_price), 0.0)
+        self.credit_if_made = scrap_credit(made.bought, made.in_stack, scrap_price)
+        self.cost_if_made = net_cost(made.cost(self.material_price, self.material_fee), self.credit_if_made)
+        self.cost_if_bought = self.if_bought.cost(self.quotations.in_case, 0.0)
+        # A row with a quotation and no sourcing sells the scrap of its material too.
+        sells = select(way, {MAKE: True, QUOTED: True}, False) & is_known(made.bought)
+        self.scrap_credit = where(sells, self.credit_if_made, 0.0)
+        self.unsold = where(sells, made.in_stack * scrap_price, 0.0)  # the scrap value of what stays
+        self.price = where(self.sourcing.is_made, self.material_price, self.quotations.in_case)
+        self.fee = where(self.sourcing.is_made, self.material_fee, 0.0)
+        own_cost = net_cost(self.amounts.cost(self.price, self.fee), self.scrap_credit)
+        self.cost_if_needed = where(self.sourcing.has_own_cost, own_cost, 0.0)
+        self.cost = where(self.is_costed, own_cost, 0.0)
+
+    def listed(self, of_prices: Figure) -> Figure:
+        """For each row, a column of the price row that holds for its material.
+
+        A row that is not made of it now has the one that would hold if all such rows were.
+        """
+        now, if_made = (
+            self.material.take(each.of(of_prices)) for each in (self.holding, self.holding_if_all_made)
+        )
+        return where(self._is_as_bought, now, if_made)
+
+    @cached_property
+    def reference(self) -> Reference:
+        return Reference(self)
+
+    @property
+    def arrays(self) -> list[NewValue]:
+        """The inputs that hold several cases."""
+        own = self.__dict__.get("reference")
+        tables = (
+            self.parts,
+            self.price_list.cells,
+            self.steps,
+            *((own.parts, own.price_list.cells) if own else ()),
+        )
+        return [*self.parameters.arrays, *(each for table in tables for each in table.arrays)]
+
+    def new_values(
+        self, design: Design, numbers: Mapping[str, Number | None], exchange: Exchange
+    ) -> list[NewValue]:
+        """What another version of the design changes in the inputs. It must have the same rows and names."""
+        old, tables = self.design, design.inputs.tables
+        if (design.case, design.is_bottom_up, design.inputs.indices, design.inputs.text("index")) != (
+            old.case,
+            old.is_bottom_up,
+            old.inputs.indices,
+            old.inputs.text("index"),
         ):
-            remedy = "add a column of prices, or list the parts with --allow-unpriced"
-            log.error(f"no row has a price; {remedy}", Place(self.rows[0].place.file))
-        _price(self.items, design.case, rating, exchange, log)
-        for item in self.items:
-            self._credit_quotation(item)
-        if self.unpriced:
-            count, names = plural(len(self.unpriced), "row"), some(row.text("part") for row in self.unpriced)
-            log.warn(
-                f"The total is incomplete: {count} with no price left out ({names}).", kind=Kind.INCOMPLETE
-            )
-
-    def material_of(self, row: Row) -> Material | None:
-        return self.materials.get(key(row.text("material")))
-
-    def is_of_cell(self, index: int) -> bool:
-        """Whether a row is counted per cell, itself or through its assembly."""
-        per = self.rows[index].text("per")
-        return per in PER_CELL if per else self.flows.above(index).of_cell
-
-    def pieces(self, index: int, count: Number) -> Number | None:
-        above, per = self.flows.above(index), self.rows[index].text("per")
-        return pieces_in_stack(per, self.rating.multiple(per), count, above.pieces, above.repeats)
-
-    def everywhere(self, index: int) -> Number:
-        """A row's pieces in the whole stack, over those that it is costed for."""
-        return self.flows.everywhere[self.tree.parents[index]]
-
-    def measure(self, index: int, row: Row, way: str, material: Material | None, unit: str = "") -> Item:
-        """A row with its amounts, in the unit of its price unless another is given, but with no cost yet."""
-        numbers, rating = RowNumbers(row, PARTS), self.rating
-        piece = checked_piece(numbers, self.is_of_cell(index), material.density if material else None, rating)
-        material = material if way == MAKE else None
-        unit = unit or (material.unit if material else priced_in(row["price"], _QUOTATION))
-        above = self.flows.above(index)
-        size = checked_size(
-            row, piece, unit, multiple_of(above.pieces, above.repeats) if unit == "kW" else 1.0
-        )
-        rating.check_per(row)
-        own_yield = process_yield(numbers, self.step_rows.step_yield(index))
-        amounts = Amounts(
-            numbers, way, unit, self.pieces(index, piece.count), size, own_yield, above.good_share
-        )
-        return Item(index, row, way, material, unit, piece, amounts)
-
-    @cached_property
-    def by_position(self) -> dict[int, Item]:
-        return {item.position: item for item in self.items}
-
-    @cached_property
-    def bought_of(self) -> dict[str, Number]:
-        """By name, what is bought of each material for one stack."""
-        bought: dict[str, Number] = {}
-        for item in self.items:
-            if item.material:
-                bought[item.material.name] = bought.get(item.material.name, 0.0) + item.bought
-        return bought
-
-    def if_made(self, index: int) -> Item | None:
-        """A row from its material. If it is not, that has the price it would have with all its rows made."""
-        item, material = self.by_position.get(index), self.material_of(self.rows[index])
-        if item and item.way == MAKE:
-            return item
-        return self.all_made(material).get(index) if material and material.unit else None
-
-    def all_made(self, material: Material) -> dict[int, Item]:
-        """By position, every row of a material that could be made of it."""
-        if material.name not in self._if_made:
-            items = []
-            for index in self._rows_by_material.get(key(material.name), ()):
-                with suppress(InputError):
-                    items.append(self.measure(index, self.rows[index], MAKE, material))
-            self._if_made[material.name] = {item.position: item for item in self._quietly_priced(items)}
-        return self._if_made[material.name]
-
-    def if_quoted(self, index: int, way: str = BUY) -> Item | None:
-        """A row at its own price."""
-        item, row = self.by_position.get(index), self.rows[index]
-        if (item and item.way == way) or "price" not in row:
-            return item if "price" in row else None
-        with suppress(InputError):
-            for item in self._quietly_priced([self.measure(index, row, way, self.material_of(row))]):
-                return self._credit_quotation(item)
-        return None
-
-    def if_needed(self, index: int) -> Item | None:
-        """A row in its own way, even inside an assembly that is bought."""
-        way = self.tree.ways[index]
-        return (
-            None if way == PARTS_ONLY else self.if_made(index) if way == MAKE else self.if_quoted(index, way)
-        )
-
-    def at_own_prices(self) -> list[Item]:
-        """Each item at the design's reference prices, or at its present one where it has none."""
-        own, used = self.design.own, {key(item.row.text("material")) for item in self.items}
-        materials = list_materials(
-            [row for row in own.tables[PRICES] if key(row.text("material")) in used], Log()
-        )
-        again = [
-            self._with_own_price(item, own.tables[PARTS][item.position], materials) for item in self.items
+            raise OtherRowsError
+        found = [
+            *self.parameters.new_values(numbers),
+            *self.parts.new_values(tables[PARTS], exchange),
+            *self.price_list.cells.new_values(tables[PRICES], exchange),
+            *(self.steps.new_values(tables[PROCESS], exchange) if self.routes else ()),
         ]
-        _price(again, "own", self.rating, self.exchange, Log(), with_scrap=False)
-        for item, own_item in zip(self.items, again, strict=True):
-            own_item.scrap_credit, own_item.unsold = self._own_scrap(item, own_item, materials)
-            own_item.cost = net_cost(own_item.cost, own_item.scrap_credit)
-        return again
-
-    def _own_scrap(
-        self, item: Item, own_item: Item, materials: Mapping[str, Material]
-    ) -> tuple[Number, Number]:
-        """An item's scrap credit, and the scrap value of what stays, at the reference scrap price."""
-        own = materials.get(key(item.row.text("material")))
-        if item.way == BUY or own is None or not own.breaks:
-            return item.scrap_credit, item.unsold
-        if not (own.states("scrap_price") or own.states("reference_scrap_price")):
-            return 0.0, 0.0
-        made = own_item if own_item.material else self.if_made(item.position)
-        if made is None or made.unit != own.unit:
-            return item.scrap_credit, item.unsold
-        price = own.reference_scrap_price(made.purchases, self.quiet_exchange)
-        return scrap_credit(made.bought, made.in_stack, price), made.in_stack * price
-
-    def _with_own_price(self, item: Item, own_row: Row, materials: Mapping[str, Material]) -> Item:
-        is_quoted = "price" in own_row and item.row.text("sourcing") != MAKE
-        material, row = materials.get(key(item.row.text("material"))), own_row if is_quoted else item.row
-        unit = priced_in(row["price"], _QUOTATION) if is_quoted else material.unit if material else ""
-        way = MAKE if not is_quoted else QUOTED if item.way == MAKE else item.way
-        if unit == item.unit:
-            return Item(
-                item.position, row, way, None if is_quoted else material, unit, item.piece, item.amounts
-            )
-        with suppress(InputError):  # the row has been changed so that its own price no longer fits it
-            if unit:
-                return self.measure(item.position, row, way, material)
-        return replace(item)
-
-    @cached_property
-    def _rows_by_material(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
-        for index, row in enumerate(self.rows):
-            if self.tree.has_material(index) and not row.faulty:
-                found.setdefault(key(row.text("material")), []).append(index)
+        if any(each.column is self.price_list.start for each in found):  # the breaks may change their order
+            raise OtherRowsError
+        if own := self.__dict__.get("reference"):
+            found += own.parts.new_values(design.own.tables[PARTS])
+            found += own.price_list.cells.new_values(design.own.tables[PRICES])
         return found
-
-    @cached_property
-    def quiet_exchange(self) -> Exchange:
-        """For figures beside the cost, whose conversions need no warning."""
-        return replace(self.exchange, log=Log())
-
-    def _quietly_priced(self, items: list[Item]) -> list[Item]:
-        _price(items, self.design.case, self.rating, self.quiet_exchange, log := Log())
-        return [] if log.problems else items
-
-    def _credit_quotation(self, item: Item) -> Item:
-        """A row with a quotation and no sourcing sells the scrap of its material too."""
-        if item.way == QUOTED and "material" in item.row:
-            material = self.material_of(item.row)
-            if material and material.states("scrap_price") and (made := self.if_made(item.position)):
-                item.scrap_credit, item.unsold = made.scrap_credit, made.unsold
-                item.cost = net_cost(item.cost, item.scrap_credit)
-        return item
-
-    def _add(self, index: int, row: Row, way: str, read_cleanly: bool, log: Log) -> None:
-        material = self.material_of(row)
-        if (material and material.unit) if way == MAKE else "price" in row:
-            try:
-                self.items.append(self.measure(index, row, way, material))
-            except InputError as error:
-                log.take(error)
-        elif self.design.allow_unpriced:
-            self.unpriced.append(row)
-        elif material is None or read_cleanly:
-            _report_unpriced(row, self.materials, self.design.looked_up_in, log)
-
-
-def _price(
-    items: Sequence[Item], case: str, rating: Rating, exchange: Exchange, log: Log, with_scrap: bool = True
-) -> None:
-    by_material: dict[str, list[Item]] = {}
-    for item in items:
-        if item.material:
-            by_material.setdefault(item.material.name, []).append(item)
-            continue
-        try:
-            item.price = price_of_row(item.row, _QUOTATION, case, exchange)
-        except InputError as error:
-            log.take(error)
-        item.cost = item.amounts.cost(item.price, item.fee)
-    for group in by_material.values():
-        material, stacks, purchases = group[0].material, rating.stacks_per_year, None
-        assert material is not None
-        if stacks is not None and (len(material.breaks) > 1 or np.any(material.breaks[0].start)):
-            purchases = yearly_purchases(sum(item.bought for item in group), stacks)
-            if not np.all(reaches(purchases, material.breaks[0].start)):
-                log.warn(
-                    f"Purchases of {material.name} are below its first volume break, whose price is used."
-                )
-        try:
-            price, fee = material.price(purchases, case, exchange)
-            sells = with_scrap and material.states("scrap_price")
-            scrap_price = material.figure("scrap_price", purchases, exchange) if sells else None
-        except InputError as error:
-            log.take(error)
-            continue
-        holding = material.break_at(purchases).row
-        if scrap_price is not None and np.any(scrap_price > price):
-            message = (
-                f"the scrap price of {material.name} is above its price, so losses earn money; check it."
-            )
-            log.warn(message, holding.place_of("scrap_price"), Kind.IMPLAUSIBLE)
-        for item in group:
-            item.price, item.fee, item.purchases, item.price_row = price, fee, purchases, holding
-            item.cost = item.amounts.cost(price, fee)
-            if scrap_price is not None:
-                item.scrap_credit = scrap_credit(item.bought, item.in_stack, scrap_price)
-                item.cost, item.unsold = net_cost(item.cost, item.scrap_credit), item.in_stack * scrap_price
-
-
-def _report_unpriced(row: Row, materials: Mapping[str, Material], price_book: str, log: Log) -> None:
-    part, sourcing = quoted(row.text("part")), row.text("sourcing")
-    if row.open_price:
-        remedy = "type the price, or cost the rest with --allow-unpriced"
-        log.error(f"price {quoted(row.open_price)} of {part} is not a number; {remedy}", row.open_price.place)
-    elif sourcing == BUY:
-        remedy = "give it a price, or clear sourcing to cost it from its material or its parts"
-        log.error(f"{part} is bought but has no price of its own; {remedy}", row.place_of("sourcing"))
-    elif sourcing == MAKE and "material" not in row:
-        remedy = "give it a material or parts of its own, or set sourcing to buy"
-        log.error(f"{part} is made but has nothing to be made of; {remedy}", row.place_of("sourcing"))
-    elif "material" not in row:
-        remedy = "give it a price or a material, or cost the rest with --allow-unpriced"
-        log.error(f"{part} has no price; {remedy}", row.place_of("part"))
-    else:
-        name, remedy = row.text("material"), "add the material to a prices table"
-        remedy = remedy if sourcing else f"give the row a price, or {remedy}"
-        if len(log.problems) < 200:  # the search for a near name is slow, and no more are shown
-            remedy = suggestion(name, (each.name for each in materials.values() if each.unit), remedy)
-        where = f"price book {price_book}" if price_book else "the prices table"
-        log.error(f"no price for {quoted(name)} in {where}; {remedy}", row.place_of("material"))

@@ -1,38 +1,22 @@
-"""Which rows of the bill a process step works on, and so whose yield it sets and whether it runs."""
+"""Which rows of the bill the process steps work on, and so whose yield they set and whether they run.
+
+The steps that name one part, assembly or component are its route.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cached_property
 from operator import mul
 
+import numpy as np
+
+from stackcost.model.columns import Figure, Key, Rows, is_known, where
 from stackcost.model.formulas import first_known, if_known
-from stackcost.model.model import RowNumbers
-from stackcost.stack.bill.tree import BUY, Tree
-from stackcost.stack.schema import PROCESS
+from stackcost.model.input_columns import InputColumns
+from stackcost.stack.bill.sourcing import Sourcing
+from stackcost.stack.bill.tree import Tree
 from stackcost.tables.schema import key
-from stackcost.tables.values import Row
 from stackcost.units.numbers import Number
-
-
-def onward_yields(yields: Sequence[Number | None]) -> list[Number]:
-    """For each of a component's steps, the share of the pieces entering it that survive to the end."""
-    onward: list[Number] = [1.0]
-    for step_yield in reversed(yields):
-        onward.insert(0, onward[0] * first_known(step_yield, 1.0))
-    return onward[:-1]
-
-
-def surviving_shares(steps: Sequence[Row]) -> list[Number]:
-    """For each step, the share of the pieces entering it that leave its component's last step."""
-    components: dict[str, list[int]] = {}
-    for index, step in enumerate(steps):
-        components.setdefault(key(step.text("component")), []).append(index)
-    shares: dict[int, Number] = {}
-    for rows in components.values():
-        yields = [RowNumbers(steps[index], PROCESS).get("yield") for index in rows]
-        shares.update(zip(rows, onward_yields(yields), strict=True))
-    return [shares[index] for index in range(len(steps))]
 
 
 def joint_yield(by_name: Number | None, by_component: Number | None) -> Number | None:
@@ -41,88 +25,82 @@ def joint_yield(by_name: Number | None, by_component: Number | None) -> Number |
     return share
 
 
-class StepRows:
-    """A step names a part, an assembly or a component. Names here are keys."""
+class RouteKeys:
+    """The route of each step, and of each row. A name means the rows of that name, or else of that component."""
 
-    def __init__(self, tree: Tree, steps: Sequence[Row]) -> None:
-        self.tree = tree
-        pairs = zip(steps[::-1], surviving_shares(steps)[::-1], strict=True)
-        stated = {key(step.text("component")) for step in steps if "yield" in step and "component" in step}
-        # The yield over all the steps of one name, if any of them states one.
-        self.yields = {
-            name: share for step, share in pairs if (name := key(step.text("component"))) in stated
-        }
-
-    @cached_property
-    def components(self) -> list[str]:
-        return [key(self.tree.component(index)) for index in range(len(self.tree.rows))]
-
-    @cached_property
-    def names(self) -> list[str]:
-        """The name by which steps know each row. It is none where that is a component of other rows."""
-        taken, tree = set(self.components), self.tree
-        names = ((index, key(row.text("part"))) for index, row in enumerate(tree.rows))
-        return [
-            name if tree.is_assembly(index) or name == self.components[index] or name not in taken else ""
-            for index, name in names
+    def __init__(self, tree: Tree, parts: Rows, steps: InputColumns) -> None:
+        names = [key(step.text("component")) for step in steps.stated]
+        routes = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self.rows, self._tree, self._parts = Rows(len(routes)), tree, parts
+        self.of_step = Key(steps.rows, self.rows, [routes[name] for name in names])
+        later, following = dict[str, int](), []
+        for index, name in reversed(list(enumerate(names))):
+            following.append(later.get(name, -1))
+            later[name] = index
+        self.next_step = Key(steps.rows, steps.rows, following[::-1])
+        self.first_step = Key(self.rows, steps.rows, [later[name] for name in routes])
+        routes.pop("", None)  # final assembly and testing
+        components = [key(tree.component(index)) for index in range(parts.size)]
+        own, taken = (key(row.text("part")) for row in tree.rows), set(components)
+        # A part is not known by a name that is the component of other rows.
+        self.known_as = [
+            name if tree.is_assembly(index) or name == components[index] or name not in taken else ""
+            for index, name in enumerate(own)
         ]
+        self.by_name = Key(parts, self.rows, [routes.get(name, -1) for name in self.known_as])
+        self.of_component = Key(parts, self.rows, [routes.get(name, -1) for name in components])
+        self.names_parts = self.by_name.counts > 0
+        grouped = self.of_component.positions
+        self.by_component = Key(parts, self.rows, np.where(self.names_parts[grouped], -1, grouped))
+
+    def sum(self, of_parts: Figure) -> Figure:
+        """For each route, the sum over the rows that it makes."""
+        return self.by_name.sum(of_parts) + self.by_component.sum(of_parts)
+
+    def take(self, of_routes: Figure) -> Figure:
+        """For each row, the sum over the routes that make it."""
+        return self.by_name.take(of_routes, 0.0) + self.by_component.take(of_routes, 0.0)
+
+    def is_above(self, route: Key) -> Figure:
+        """Whether this route of each row is also that of an assembly above it, in any of its places."""
+        return self._parts.column(
+            [
+                own in self._above[parent]
+                for own, parent in zip(route.positions.tolist(), self._tree.parents, strict=True)
+            ]
+        )
 
     @cached_property
-    def rows_of(self) -> dict[str, list[int]]:
-        """The rows that steps of a name make: those of that name, or else those of that component."""
-        named: dict[str, list[int]] = {}
-        for index, name in enumerate(self.names):
-            named.setdefault(name, []).append(index)
-        named.pop("", None)
-        return self.of_component | named
-
-    @cached_property
-    def of_component(self) -> dict[str, list[int]]:
-        grouped: dict[str, list[int]] = {}
-        for index, component in enumerate(self.components):
-            grouped.setdefault(component, []).append(index)
-        return grouped
-
-    @cached_property
-    def above(self) -> dict[str, frozenset[str]]:
-        """By the id of an assembly, the names whose yields come down to its rows through the tree."""
-        tree, paths = self.tree, [frozenset[str]()]
+    def _above(self) -> dict[str, frozenset[int]]:
+        tree, paths = self._tree, [frozenset[int]()]
         found = {tree.id_of(tree.uses[0]): paths[0]}
         for use in tree.uses[1:]:
-            paths.append(
-                paths[use.above] | (self.yields.keys() & {self.names[use.row], self.components[use.row]})
-            )
+            own = {int(each.positions[use.row]) for each in (self.by_name, self.of_component)} - {-1}
+            paths.append(paths[use.above] | own)
             found[tree.ids[use.row]] = paths[-1] | found.get(tree.ids[use.row], paths[0])
         return found
 
-    def is_in_house(self, index: int) -> bool:
-        return self.tree.is_counted(index) and self.tree.ways[index] != BUY
 
-    def runs(self, name: str) -> bool:
-        """Steps are left out if all that they make is bought."""
-        return name not in self.rows_of or any(map(self.is_in_house, self.rows_of[name]))
+class Routes:
+    """The yields of the steps, as the rows have them."""
 
-    def yields_of(self, index: int) -> tuple[Number | None, Number | None]:
-        """The yields of the steps that name a row, and its component. One that counts already is 1."""
-        if not self.yields:
-            return None, None
-        name, component = self.names[index], self.components[index]
-        above = self.above[self.tree.parents[index]]
-        by_name = 1.0 if name in above else self.yields.get(name)
-        if component not in self.yields or component == name:
-            return by_name, None
-        if component in above:
-            return by_name, 1.0
-        return by_name, None if self.is_bought_by_name(component) else self.yields[component]
-
-    def step_yield(self, index: int) -> Number | None:
-        return joint_yield(*self.yields_of(index)) if self.yields else None
-
-    def is_bought_by_name(self, name: str) -> bool:
-        """Whether the rows that have a component's own name are bought, and its steps gone with them."""
-        return name in self._bought_names
-
-    @cached_property
-    def _bought_names(self) -> set[str]:
-        pairs = list(zip(self.names, self.tree.ways, strict=True))
-        return {name for name, way in pairs if way == BUY} - {name for name, way in pairs if way != BUY}
+    def __init__(self, tree: Tree, parts: Rows, steps: InputColumns, sourcing: Sourcing) -> None:
+        self.keys = keys = RouteKeys(tree, parts, steps)
+        # Of the steps: the share of the pieces entering one that leave the last of its route.
+        self.surviving = keys.next_step.down(mul, first_known(steps.get("yield"), 1.0), 1.0)
+        # Of the routes. Steps are left out if all that they make is bought.
+        self.row_count = keys.sum(parts.column(True))
+        self.runs = (self.row_count == 0) | (keys.sum(sourcing.is_in_house) > 0)
+        self.is_bought = keys.rows.column(keys.names_parts) & ~keys.by_name.any(~sourcing.is_bought)
+        self.route_yield = where(
+            keys.of_step.any(steps.has("yield")), keys.first_step.take(self.surviving), np.nan
+        )
+        # Of the parts. A yield that has come down the tree already is 1.
+        named, grouped = keys.by_name.take(self.route_yield), keys.of_component.take(self.route_yield)
+        self.yield_by_name = where(is_known(named) & keys.is_above(keys.by_name), 1.0, named)
+        unless_bought = where(keys.of_component.take(self.is_bought, False), np.nan, grouped)
+        is_other = parts.column(keys.of_component.positions != keys.by_name.positions) & is_known(grouped)
+        self.yield_by_component = where(
+            is_other, where(keys.is_above(keys.of_component), 1.0, unless_bought), np.nan
+        )
+        self.step_yield: Figure = joint_yield(self.yield_by_name, self.yield_by_component)

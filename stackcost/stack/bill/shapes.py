@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
+from stackcost.model.columns import Figure, where
 from stackcost.model.formulas import spelled
-from stackcost.tables.values import Row
+from stackcost.model.input_columns import Fault, InputColumns, any_of
 from stackcost.units.numbers import Number
 
 DIMENSIONS = ("diameter", "inner_diameter", "length", "width")
@@ -28,43 +29,42 @@ def rectangle_area(length: Number, width: Number) -> Number:
     return length * width
 
 
-def shape_of(row: Row, stated_in: str, of_cell: bool) -> str:
-    """A stated area wins over the dimensions. With neither, a row that is counted per cell is as large."""
-    names = row.values.keys()
-    if stated_in == "m²" or "area" in names or "area_factor" in names:
-        return STATED
-    if names.isdisjoint(DIMENSIONS):
-        return CELL if of_cell else ""
-    return own_shape(row, stated_in)
+class Shapes:
+    """Where each row's size comes from. A quantity that is a length serves as one."""
 
-
-def own_shape(row: Row, stated_in: str) -> str:
-    """The shape of a row's dimensions. A quantity that is a length serves as one."""
-    if shape_fault(row, stated_in):
-        return UNCLEAR
-    if "diameter" in row:
-        return ROD if "length" in row or stated_in == "m" else DISC
-    return RECTANGLE if "width" in row else LENGTH
-
-
-def shape_fault(row: Row, stated_in: str) -> tuple[str, str] | None:
-    """The column that keeps the dimensions from being a shape, and the remedy."""
-    has_length = "length" in row or stated_in == "m"
-    if "inner_diameter" in row and "diameter" not in row:
-        return "inner_diameter", "inner_diameter needs a diameter; give the outer one too"
-    if "diameter" in row and "width" in row:
-        return "width", "a piece has a diameter or a width, not both; keep one"
-    if "width" in row and not has_length:
-        return "width", "a width needs a length; give both sides of the rectangle"
-    layer = next((name for name in ("thickness", "loading") if name in row), None)
-    if "diameter" in row and has_length and layer:
+    def __init__(self, parts: InputColumns, stated_in: Figure, is_of_cell: Figure) -> None:
+        has, has_length = parts.has, parts.has("length") | (stated_in == "m")
+        is_round, is_rod = has("diameter"), has("diameter") & has_length
         remedy = "clear length for a disc, give a tube its inner_diameter, or give a coating its area"
-        return layer, f"a diameter and a length make a rod, which has no {layer}; {remedy}"
-    return None
+        # What keeps the dimensions from being a shape.
+        self.faults = [
+            Fault(
+                has("inner_diameter") & ~is_round,
+                "inner_diameter",
+                "inner_diameter needs a diameter; give the outer one too",
+            ),
+            Fault(is_round & has("width"), "width", "a piece has a diameter or a width, not both; keep one"),
+            Fault(
+                has("width") & ~has_length,
+                "width",
+                "a width needs a length; give both sides of the rectangle",
+            ),
+            *(
+                Fault(
+                    is_rod & has(layer),
+                    layer,
+                    f"a diameter and a length make a rod, which has no {layer}; {remedy}",
+                )
+                for layer in ("thickness", "loading")
+            ),
+        ]
+        clear = where(is_round, where(is_rod, ROD, DISC), where(has("width"), RECTANGLE, LENGTH))
+        self.of_dimensions = where(any_of(self.faults), UNCLEAR, clear)
+        # A stated area wins over the dimensions. With neither, a row that is counted per cell is as large.
+        unstated = where(has(*DIMENSIONS), self.of_dimensions, where(is_of_cell, CELL, ""))
+        self.shape = where((stated_in == "m²") | has("area", "area_factor"), STATED, unstated)
 
 
-def differ(first: Number | None, second: Number | None) -> bool:
+def differ(first: Number, second: Number) -> Figure:
     """Whether two ways to one size are over 2 % apart."""
-    if first is None or second is None:
-        return False
-    return bool(np.any(np.abs(first - second) > 0.02 * np.maximum(first, second)))
+    return np.maximum(first - second, second - first) > 0.02 * np.maximum(first, second)

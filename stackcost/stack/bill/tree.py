@@ -1,12 +1,9 @@
-"""The bill as a tree: which row is in which assembly, and whether it is costed by its price or its parts."""
+"""The bill as a tree: which row is in which assembly, and in which places each assembly stands."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from stackcost.problems import InputError, Log, Problem, quoted, some, suggestion
 from stackcost.tables.aliases import is_misspelling
@@ -16,9 +13,6 @@ from stackcost.tables.values import Row
 MOST_LEVELS = 100
 MOST_REPEATS = 100_000  # the places that shared assemblies may add to the rows that are listed
 TOP = "top"  # the id of the product itself
-# The ways to cost a row: from its material; at its own price, with or without its steps; by its parts alone.
-MAKE, BUY, QUOTED, PARTS_ONLY = "make", "buy", "quoted", "parts"
-AMOUNT_COLUMNS = ("area", "area_factor", "diameter", "length", "thickness", "loading", "mass")
 
 
 class Use(NamedTuple):
@@ -32,14 +26,6 @@ class Use(NamedTuple):
 def number_key(part_number: str) -> str:
     """A part number as it is matched. Unlike in a name its hyphens count: 1-11 is not 11-1."""
     return " ".join(part_number.casefold().split())
-
-
-def has_quotation(row: Row) -> bool:
-    """Exports put 0 where they have no price."""
-    if "price" not in row:
-        return False
-    price = row["price"].number
-    return price != 0 if isinstance(price, float) else bool(np.any(price))
 
 
 class Tree:
@@ -65,20 +51,6 @@ class Tree:
     def is_assembly(self, index: int) -> bool:
         return self.ids[index] in self.children
 
-    def is_opened(self, index: int) -> bool:
-        """Whether the row is an assembly that is costed from its parts."""
-        return self.is_assembly(index) and self.ways[index] in (MAKE, PARTS_ONLY)
-
-    def is_counted(self, index: int) -> bool:
-        """Whether the row is needed anywhere but inside something that is bought."""
-        return self.parents[index] in self._opened_ids
-
-    def has_material(self, index: int) -> bool:
-        """An assembly's material is only a label, unless the row says how much of it there is."""
-        row = self.rows[index]
-        has_amount = not self.is_assembly(index) or not row.values.keys().isdisjoint(AMOUNT_COLUMNS)
-        return "material" in row and has_amount
-
     def id_of(self, use: Use) -> str:
         return self.ids[use.row] if use.depth else TOP
 
@@ -89,34 +61,6 @@ class Tree:
     def parent_name(self, index: int) -> str | None:
         first = self.parent_rows[index]
         return None if first is None else self.rows[first].text("part")
-
-    @cached_property
-    def ways(self) -> list[str]:
-        return [self._way(index, row) for index, row in enumerate(self.rows)]
-
-    @cached_property
-    def counted_uses(self) -> list[bool]:
-        """For each use, whether all the assemblies above it are costed from their parts."""
-        counted, opened = [True], [True]
-        for use in self.uses[1:]:
-            counted.append(opened[use.above])
-            opened.append(counted[-1] and self.is_opened(use.row))
-        return counted
-
-    @cached_property
-    def opened_uses(self) -> list[bool]:
-        """For each use, whether its parts are part of the cost."""
-        pairs = zip(self.uses, self.counted_uses, strict=True)
-        return [not use.depth or (counted and self.is_opened(use.row)) for use, counted in pairs]
-
-    @cached_property
-    def priced_below(self) -> set[str]:
-        """The ids of the assemblies in which, at any depth, a row has a price or names a material."""
-        found = {parent for row, parent in zip(self.rows, self.parents, strict=True) if is_priced(row)}
-        for use in reversed(self.uses[1:]):
-            if self.ids[use.row] in found:
-                found.add(self.parents[use.row])
-        return found
 
     def in_order(self) -> list[tuple[int, int]]:
         """Each row once, with its depth. An assembly's parts follow its first use."""
@@ -130,19 +74,14 @@ class Tree:
                 waiting += [(child, depth + 1) for child in reversed(self.children[self.ids[index]])]
         return order
 
-    @cached_property
-    def _opened_ids(self) -> set[str]:
-        return {self.id_of(use) for use, opened in zip(self.uses, self.opened_uses, strict=True) if opened}
-
-    def _way(self, index: int, row: Row) -> str:
-        sourcing = row.text("sourcing")
-        if sourcing == BUY:
-            return BUY
-        if not self.is_assembly(index):
-            return QUOTED if "price" in row and not sourcing else MAKE
-        if sourcing:
-            return MAKE if self.has_material(index) else PARTS_ONLY
-        return QUOTED if has_quotation(row) and self.ids[index] not in self.priced_below else PARTS_ONLY
+    def with_all_beneath(self, rows: Iterable[int]) -> set[int]:
+        """These rows, and every row at any depth beneath them."""
+        found, waiting = set[int](), list(rows)
+        while waiting:
+            if (index := waiting.pop()) not in found:
+                found.add(index)
+                waiting += self.children.get(self.ids[index], ())
+        return found
 
     def _find_parents(self) -> None:
         by_id: dict[str, list[int]] = {}
@@ -233,11 +172,6 @@ class Tree:
         )
 
 
-def is_priced(row: Row) -> bool:
-    """Whether a row has a price or names a material. ERP systems put the part number under "Material"."""
-    return has_quotation(row) or ("price" not in row and any(map(str.isalpha, row.text("material"))))
-
-
 def _id_of(row: Row) -> str:
     if row.identity:
         return f"#{row.identity}"
@@ -245,28 +179,10 @@ def _id_of(row: Row) -> str:
 
 
 def review_tree(tree: Tree, log: Log) -> None:
-    """Warn where the tree may not be what was meant, or where a row's own figures do not count."""
-    if tree.is_flat:
-        return
-    rows, doubled = tree.rows, []
-    for index in sorted({use.row for use in tree.uses[1:]}):
-        row, way = rows[index], tree.ways[index]
-        if not tree.is_counted(index):
-            continue
-        if way == QUOTED:
-            log.warn("none of this assembly's parts has a price, so its own price is used.", row.place)
-        elif way == PARTS_ONLY and "sourcing" not in row:
-            doubled += [row.text("part")] * (has_quotation(row) and row["price"].basis != "derived")
-            if tree.has_material(index):
-                message = (
-                    "an assembly is costed from its parts; set sourcing to make to add its own material."
-                )
-                log.warn(message, row.place_of("material"))
-    if doubled:
-        message = f"assemblies are costed from their parts, not their own price: {some(doubled)}."
-        log.warn(message, rows[0].place._replace(cell=""))
-    _review_product(tree, log)
-    _review_shared(tree, log)
+    """Warn where the tree may not be what was meant."""
+    if not tree.is_flat:
+        _review_product(tree, log)
+        _review_shared(tree, log)
 
 
 def _review_product(tree: Tree, log: Log) -> None:

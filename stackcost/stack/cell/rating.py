@@ -7,14 +7,16 @@ from operator import add, mul, sub, truediv
 import numpy as np
 
 from stackcost.model.cases import refuse_cases
+from stackcost.model.columns import Figure, is_known
 from stackcost.model.formulas import first_known, if_known, select
+from stackcost.model.input_columns import Fault, InputColumns
 from stackcost.model.lines import Line
 from stackcost.model.model import Figures, Numbers
 from stackcost.model.plausible import warn_if_implausible
 from stackcost.problems import InputError, Log
 from stackcost.stack.cell import electrochemistry
 from stackcost.stack.schema import POLARISATION, STACK_PARAMETERS
-from stackcost.tables.values import Row, Value
+from stackcost.tables.values import Value
 from stackcost.units.numbers import Number, significant
 from stackcost.units.unit import parse_unit
 
@@ -41,33 +43,22 @@ MULTIPLE = Line("multiple", "times, by its per")
 _STACKS = Line("stacks_per_year", "yearly output", "stacks a year")
 
 
-class Rating:
-    """A stack's size in m², V and kW, as far as its parameters give it.
+class Size:
+    """What rows are counted per: the cells, their active area in m², the power in kW and the yearly output."""
 
-    ``output_in`` is "kW" if annual_output is a power, and not a number of stacks.
-    """
+    NAMES = ("cells", "active_area", "power", "stacks_per_year")
 
-    def __init__(self, numbers: Figures, output_in: str) -> None:
-        self.cells, self.active_area = numbers.get("cells"), numbers.get("active_area")
-        current, output = numbers.get("current_density"), numbers.get("annual_output")
-        terms = _curve(numbers, current)
-        from_curve = _in_series(terms)
-        self.cell_voltage: Number | None = first_known(numbers.get("cell_voltage"), from_curve)
-        self.rated_power = if_known(
-            electrochemistry.stack_power, self.cells, self.active_area, current, self.cell_voltage
-        )
-        self.power: Number | None = first_known(numbers.get("power"), self.rated_power)
-        by_power = {"kW": lambda: if_known(truediv, output, self.power)}
-        self.stacks_per_year: Number | None = select(output_in, by_power, output)
+    def __init__(
+        self, cells: Number | None, active_area: Number | None, power: Number | None, stacks: Number | None
+    ) -> None:
+        self.cells, self.active_area, self.power, self.stacks_per_year = cells, active_area, power, stacks
         self._multiples = {
-            "cell": self.cells,
-            "cell+1": if_known(add, self.cells, 1.0),
-            "cell-1": if_known(sub, self.cells, 1.0),
-            "kW": self.power,
-            "MW": if_known(truediv, self.power, 1000.0),
+            "cell": cells,
+            "cell+1": if_known(add, cells, 1.0),
+            "cell-1": if_known(sub, cells, 1.0),
+            "kW": power,
+            "MW": if_known(truediv, power, 1000.0),
         }
-        sizes = (*terms, self.cell_voltage, self.rated_power, self.power, self.stacks_per_year)
-        self.lines = dict(zip((*_CURVE, _VOLTAGE, _RATED_POWER, _POWER, _STACKS), sizes, strict=True))
 
     def multiple(self, per: str) -> Number | None:
         """How many times a row that is counted per this stands in one stack."""
@@ -80,17 +71,48 @@ class Rating:
         area: Number | None = first_known(row.get("area"), by_factor)
         return area
 
-    def check_per(self, row: Row) -> None:
-        if self._multiples.get(per := row.text("per"), 1.0) is None:
-            raise InputError(
-                f"per {per} needs {_NEEDS['cell' if per in PER_CELL else 'power']}", row.place_of("per")
+    def per_faults(self, per: Figure) -> list[Fault]:
+        """Rows that are counted per something which the design does not state."""
+        return [
+            Fault(
+                (per == word) & ~is_known(multiple),
+                "per",
+                f"per {word} needs {_NEEDS['cell' if word in PER_CELL else 'power']}",
             )
+            for word, multiple in self._multiples.items()
+        ]
 
-    def check_area(self, row: Row) -> None:
-        if "area_factor" in row and ("area" in row or self.active_area is None):
-            twice = "area and area_factor are two ways to one area; keep one"
-            message = twice if "area" in row else f"area_factor needs {_NEEDS['area']}"
-            raise InputError(message, row.place_of("area_factor"))
+    def area_faults(self, rows: InputColumns) -> list[Fault]:
+        by_factor, twice = rows.has("area_factor"), "area and area_factor are two ways to one area; keep one"
+        return [
+            Fault(by_factor & rows.has("area"), "area_factor", twice),
+            Fault(
+                by_factor & ~is_known(self.active_area), "area_factor", f"area_factor needs {_NEEDS['area']}"
+            ),
+        ]
+
+
+class Rating(Size):
+    """A stack's size and its voltage in V, as far as its parameters give them.
+
+    ``output_in`` is "kW" if annual_output is a power, and not a number of stacks.
+    """
+
+    def __init__(self, numbers: Figures, output_in: str) -> None:
+        cells, area = numbers.get("cells"), numbers.get("active_area")
+        current, output = numbers.get("current_density"), numbers.get("annual_output")
+        terms = _curve(numbers, current)
+        self.cell_voltage: Number | None = first_known(numbers.get("cell_voltage"), _in_series(terms))
+        self.rated_power = if_known(electrochemistry.stack_power, cells, area, current, self.cell_voltage)
+        power = first_known(numbers.get("power"), self.rated_power)
+        stacks = select(output_in, {"kW": lambda: if_known(truediv, output, power)}, output)
+        super().__init__(cells, area, power, stacks)
+        sizes = (*terms, self.cell_voltage, self.rated_power, power, stacks)
+        self.lines = dict(zip((*_CURVE, _VOLTAGE, _RATED_POWER, _POWER, _STACKS), sizes, strict=True))
+
+
+def is_per_cell(per: Figure) -> Figure:
+    return select(per, dict.fromkeys(PER_CELL, True), False)
 
 
 def curve_voltage(numbers: Figures, current_density: Number) -> Number | None:

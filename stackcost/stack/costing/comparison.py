@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from stackcost.model.columns import rows_where, where
+from stackcost.model.formulas import select
 from stackcost.model.frames import Records
 from stackcost.model.result import Result
 from stackcost.problems import InputError, Place
-from stackcost.stack.bill.resolved import Item
+from stackcost.stack.bill.items import Item
 from stackcost.stack.costing.result import ALLOWANCE, StackCost, costing_of
 from stackcost.stack.costing.revisions import Change
 from stackcost.stack.costing.total import Costing
@@ -70,6 +72,8 @@ def bridge(first_cost: StackCost, last_cost: StackCost) -> tuple[Driver, ...]:
     shrink = 1.0 if densities[0] is None or densities[1] is None else densities[0] / densities[1]
     old_prices = {_priced_as(item, first): item for item in first.items}
     components: dict[str, Driver] = {}
+    old_groups, new_groups = _in_switched_assemblies(first, last), _in_switched_assemblies(last, first)
+    is_per_power = _is_per_power(first)
 
     def add(component: str, change: Number) -> None:
         name, so_far = components.get(key(component), Driver(f"materials: {component}", 0.0))
@@ -78,15 +82,16 @@ def bridge(first_cost: StackCost, last_cost: StackCost) -> tuple[Driver, ...]:
     by_density: Number = 0.0
     by_prices: Number = 0.0
     for item in first.items:
-        pers = {item.row.text("per")} - {""} or first.bill.flows.above(item.position).pers
-        shrunk = item.cost / power * (1.0 if item.unit == "kW" or pers <= {"kW", "MW"} else shrink)
+        shrunk = item.cost / power * (1.0 if item.unit == "kW" or is_per_power[item.position] else shrink)
         by_density = by_density + shrunk - item.cost / power
-        add(first.bill.tree.component(item.position), -shrunk)
+        add(old_groups.get(item.position) or first.bill.tree.component(item.position), -shrunk)
     for item in last.items:
         old = old_prices.get(_priced_as(item, last), item)
         at_old_price = item.cost_at(old.price, old.fee, item.scrap_credit)
         by_prices = by_prices + (item.cost - at_old_price) / new_power
-        add(last.bill.tree.component(item.position), at_old_price / new_power)
+        add(
+            new_groups.get(item.position) or last.bill.tree.component(item.position), at_old_price / new_power
+        )
     if np.any(first.allowance) or np.any(last.allowance):
         add(ALLOWANCE, last.allowance / new_power - first.allowance / power)
     making = after["labour"] + after["manufacturing"] - before["labour"] - before["manufacturing"]
@@ -97,6 +102,35 @@ def bridge(first_cost: StackCost, last_cost: StackCost) -> tuple[Driver, ...]:
         Driver("labour and manufacturing", making),
         Driver("overhead", after["overhead"] - before["overhead"]),
     )
+
+
+def _is_per_power(costing: Costing) -> list[bool]:
+    """For each row, whether it is counted per kW or MW, by itself or in all the places of its assembly."""
+    bill, words = costing.bill, {"kW": True, "MW": True}
+    per, places = bill.parts.text("per"), bill.places
+    above = places.parent.take(~places.assembly.any(~select(bill.flows.per, words, False)), False)
+    return list(where(per == "", above, select(per, words, False)).values)
+
+
+def _in_switched_assemblies(costing: Costing, other: Costing) -> dict[int, str]:
+    """By each row, the assembly that it is or lies in, if one design makes that and the other buys it."""
+
+    def ways(of: Costing) -> dict[int, tuple[tuple[str, str], bool]]:
+        tree, is_opened = of.bill.tree, of.bill.sourcing.is_opened.values
+        return {
+            index: (
+                (key(tree.rows[index].text("part")), key(tree.parent_name(index) or "")),
+                bool(is_opened[index]),
+            )
+            for index in rows_where(of.bill.sourcing.counts)
+        }
+
+    own, theirs, tree, found = ways(costing), set(ways(other).values()), costing.bill.tree, dict[int, str]()
+    for index, (names, is_opened) in own.items():
+        if (names, not is_opened) in theirs and (names, is_opened) not in theirs:
+            rows = tree.with_all_beneath([index]) if is_opened else [index]
+            found |= dict.fromkeys(rows, tree.rows[index].text("part"))
+    return found
 
 
 def check_comparable(designs: Sequence[StackCost]) -> None:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from stackcost.model.following import Changed, joined
 from stackcost.model.model import Certain
 from stackcost.problems import Log
+from stackcost.stack.bill.items import Item
 from stackcost.stack.bill.materials import share_of
-from stackcost.stack.bill.resolved import Item
 from stackcost.stack.costing.total import Costing
-from stackcost.stack.costing.uncertainty import Factors, Reach, Spread, reach_of_row, with_factors
+from stackcost.stack.costing.uncertainty import Reach, Spread, factors_of, reach_of_row, with_factors
 from stackcost.stack.schema import PARTS, PRICES, PROCESS, RATIO_METHODS
 from stackcost.tables.schema import key
 from stackcost.units.numbers import Number
 
+_ROUNDING = 1e-12  # as a share of a row's cost
 # By a line of the direct cost, the parameters whose range gives all of it one.
 _RANGED_BY = {
     "labour": {
@@ -57,16 +59,18 @@ def without_range(
     return _costs_with(_to_nothing(costing, spreads, varied), costing)
 
 
-def _costs_with(factors: Factors, costing: Costing) -> Iterator[tuple[Item, Number]]:
-    return ((item, factors.cost(item.position, item.cost, item.unsold)) for item in costing.items)
+def _costs_with(factors: Changed, costing: Costing) -> Iterator[tuple[Item, Number]]:
+    left = costing.workings.cases(joined(costing.cases.inputs, factors)).by_row(costing.workings.cost)
+    for item in costing.items:
+        yield item, left[item.position] if abs(left[item.position]) > _ROUNDING * abs(item.cost) else 0.0
 
 
-def _to_nothing(costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]) -> Factors:
+def _to_nothing(costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]) -> Changed:
     """The factors that take away the cost of each row and step which these parameters reach."""
     bill, names = costing.bill, costing.design.inputs.names
-    by_material: dict[int, list[int]] = {}
-    for item in bill.items:
-        by_material.setdefault(id(item.material), []).append(item.position)
+    by_material: dict[str, list[int]] = {}
+    for item in costing.items:
+        by_material.setdefault(key(item.material.name) if item.material else "", []).append(item.position)
 
     def reach(name: str) -> Reach:
         if name in spreads:
@@ -76,8 +80,7 @@ def _to_nothing(costing: Costing, spreads: Mapping[str, Spread], varied: Iterabl
         if address.table is PARTS and address.rows:
             return reach_of_row(bill.tree, address.rows[0])
         if address.table is PRICES and address.field.name in ("price", "fee", "density"):
-            material = bill.materials.get(key(address.owner))
-            return Reach(by_material.get(id(material), ()) if material else ())
-        return Reach(steps=address.rows if address.table is PROCESS else ())
+            return Reach(by_material.get(key(address.owner), ()))
+        return Reach(steps=address.rows if address.table is PROCESS and costing.workings.steps else ())
 
-    return Factors(bill, ((reach(name), -1.0) for name in varied))
+    return factors_of(costing, ((reach(name), -1.0) for name in varied))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -10,26 +10,28 @@ from typing import Self
 
 import numpy as np
 
-from stackcost.model.inputs import Parameter
-from stackcost.model.lines import Line, units_of
-from stackcost.model.model import Certain, Changes, Choice, Drawn, Model
+from stackcost.model.following import Changed, Variants
+from stackcost.model.input_columns import NewValue, OtherRowsError, moved_by
+from stackcost.model.inputs import Parameter, without_range
+from stackcost.model.lines import units_of
+from stackcost.model.model import Certain, Changes, Drawn, Model, Sampler
 from stackcost.model.names import Names
 from stackcost.model.overrides import Request, entries_from
 from stackcost.model.plausible import warn_if_implausible, warn_of_slips
 from stackcost.model.routes import STACK, STUDY, named_book, route_of
 from stackcost.problems import NOWHERE, InputError, Kind, Log, Place, Problem, quoted, some
-from stackcost.stack.bill.resolved import Item
-from stackcost.stack.bill.shapes import DIMENSIONS
-from stackcost.stack.bill.tree import BUY, MAKE
 from stackcost.stack.cell.rating import uses_polarisation
 from stackcost.stack.costing.breakdown import KINDS
-from stackcost.stack.costing.changes import Shifts, shifted
 from stackcost.stack.costing.coverage import certain_in
+from stackcost.stack.costing.idle import OF_SPENT_STACKS, Settable
+from stackcost.stack.costing.make_or_buy import Choice, choice_rows, make_or_buy
 from stackcost.stack.costing.price_origin import review_price_books
+from stackcost.stack.costing.ranged_cells import RangedCells
+from stackcost.stack.costing.rerating import RATED_BY, warn_of_fixed_parts
 from stackcost.stack.costing.review import review_bill
 from stackcost.stack.costing.total import Costing, cost_design
-from stackcost.stack.costing.uncertainty import Factors, Spread, in_proportion, spreads_of, with_factors
-from stackcost.stack.design import assemble, plausible_price, with_prices_read
+from stackcost.stack.costing.uncertainty import Spread, factors_of, in_proportion, spreads_of, with_factors
+from stackcost.stack.design import Design, assemble, plausible_price, with_prices_read
 from stackcost.stack.older_books import other_readings
 from stackcost.stack.schema import (
     DESIGN,
@@ -44,7 +46,7 @@ from stackcost.stack.schema import (
     SPREAD_FIELDS,
     STACK_PARAMETERS,
 )
-from stackcost.tables.books import Book
+from stackcost.tables.books import Book, Entry
 from stackcost.tables.schema import CORRELATIONS, key
 from stackcost.tables.values import Row
 from stackcost.units.money import Money
@@ -52,24 +54,20 @@ from stackcost.units.numbers import Array, Number
 
 _NUMBERS_AT_ONCE = 4_000_000  # rows × cases
 _ENDS_AT_ONCE = 4096
-_ONLY_SAMPLED = "only sensitivity uses it"
 _MOST_CHOICES = 6  # of the parts that can be made or bought, whose two costs are metrics
-_OF_SPENT_STACKS, _ONLY_WHEN_SPENT = ("recovery", "refining_cost"), "only the end-of-life value follows it"
-_MASS_COLUMNS = ("thickness", "porosity", "loading", "mass")
-_UNUSED_AT_A_PRICE_PER = {"pcs": ("area", "area_factor", *DIMENSIONS, *_MASS_COLUMNS), "m²": _MASS_COLUMNS}
+_SHOWN = ("name", "method", "case", "caveat")  # words that a result repeats
 
 
 class DesignModel(Model):
     side_effects = frozenset(
-        ("annual_output", "design_year", "density", "mass", *_OF_SPENT_STACKS, *IN_OPERATION, *SPREAD_FIELDS)
+        ("annual_output", "design_year", "density", "mass", *OF_SPENT_STACKS, *IN_OPERATION, *SPREAD_FIELDS)
     )
 
     def __init__(self, books: list[Book], request: Request, log: Log) -> None:
         self.log, self.request, self.books = log, with_prices_read(request, log), books
         self._read_log = Log([], dict(log.warnings), dict(log.notes))
-        self.base = self._first_costing(log)
-        self.design = self.base.design
-        review_bill(self.base.bill, log)
+        self.design, self.base = self._first_costing(log)
+        review_bill(self.base, log)
         review_price_books(self.base, log)
         self.name, self.money = self.design.inputs.name, self.design.money
         self.exchange = self.base.numbers.exchange
@@ -89,12 +87,15 @@ class DesignModel(Model):
         self._warn_of_far_prices()
         changed = {key(entry.name) for entry in request.overrides}
         self._warn_of_fixed_voltage([name for name in STACK_PARAMETERS if key(name) in changed])
+        self._warn_of_fixed_parts(
+            [name for name in RATED_BY if key(name) in changed and self._is_rerated(name)]
+        )
 
-    def _first_costing(self, log: Log) -> Costing:
+    def _first_costing(self, log: Log) -> tuple[Design, Costing]:
         """The books as they stand. If an older one's own columns keep it from being costed, without those."""
         as_read = _copied(log)
         try:
-            costing, failure = cost_design(assemble(self.books, self.request, log), log), None
+            costing, failure = cost_design(design := assemble(self.books, self.request, log), log), None
         except InputError as error:
             costing, failure = None, error
         is_whole = costing and not costing.unpriced
@@ -108,10 +109,11 @@ class DesignModel(Model):
                     log.problems, log.warnings, log.notes = [], dict(as_read.warnings), dict(as_read.notes)
                     for each in (log, self._read_log):
                         _warn_of_notes(columns, failure.problems[len(log.doubts)] if failure else None, each)
-                    return cost_design(assemble(books, self.request, log), log)
+                    design = assemble(books, self.request, log)
+                    return design, cost_design(design, log)
         if costing is None:
             raise failure or InputError(log.problems)
-        return costing
+        return design, costing
 
     @classmethod
     def on_its_own(cls, books: list[Book], request: Request, log: Log) -> DesignModel:
@@ -132,39 +134,36 @@ class DesignModel(Model):
     @property
     def metrics(self) -> Mapping[str, str]:
         per = "" if self.base.rating.power is None else "/kW"
-        either_way = {name: f"{self.money}/stack" for choice in self.choices for name in choice[1:]}
+        names = (name for choice in self.choices for name in (choice.make, choice.buy, choice.saving))
+        either_way = dict.fromkeys(names, f"{self.money}/stack")
         return {line: unit + per for line, unit in units_of(KINDS, self.money).items()} | either_way
 
     @cached_property
-    def choices(self) -> list[Choice]:  # type: ignore[override]
-        names = (self.design.inputs.names.name(PARTS, index, "sourcing") for index in self._choice_rows)
-        return [
-            Choice(part, *(Line(f"{part}.{way}", f"{way} {part}") for way in (MAKE, BUY)))
-            for part in (name.rpartition(".")[0] for name in names)
-        ]
-
-    @cached_property
-    def _choice_rows(self) -> list[int]:
-        """Those with a sourcing first, and then the dearest."""
-        found, rows = self.base.subtotals.choices, self.base.bill.rows
-        ranked = sorted(found, key=lambda index: ("sourcing" not in rows[index], -np.max(found[index].buy)))
-        return ranked[:_MOST_CHOICES]
+    def choices(self) -> dict[Choice, int]:
+        """The parts whose make or buy is among the metrics, with their rows: first those with a sourcing."""
+        found, rows = choice_rows(self.base), self.base.bill.rows
+        prices = self.base.cases.by_row(self.base.workings.subtotals.to_buy) if found else []
+        ranked = sorted(found, key=lambda index: ("sourcing" not in rows[index], -np.max(prices[index])))
+        names = {
+            index: self.design.inputs.names.name(PARTS, index, "sourcing") for index in ranked[:_MOST_CHOICES]
+        }
+        return {Choice.of(name.rpartition(".")[0]): index for index, name in names.items()}
 
     @property
     def default_metric(self) -> str:
         return "total"
 
-    def costing(self, changes: Changes) -> Costing:
+    def costing(self, changes: Changes, cells: Changed | None = None) -> Costing:
+        """``cells`` are changes that `RangedCells` has found already."""
         log, changes = Log(warnings=self.log.warnings), self._routed(changes)
-        drawn = {name: value for name, value in changes.items() if isinstance(value, Drawn)}
-        spreads = [name for name in drawn if name in self._spreads]
-        costing = self._costing_with(
-            {n: v for n, v in changes.items() if n not in drawn or n not in self._spreads}, log
-        )
-        if not spreads:
-            return costing
-        deviations = ((self._spreads[name].reach, drawn[name].value) for name in spreads)
-        return with_factors(costing, Factors(costing.bill, deviations), log)
+        drawn = {
+            name: value
+            for name, value in changes.items()
+            if isinstance(value, Drawn) and name in self._spreads
+        }
+        costing = self._costing_with({n: v for n, v in changes.items() if n not in drawn}, cells, log)
+        deviations = [(self._spreads[name].reach, each.value) for name, each in drawn.items()]
+        return with_factors(costing, factors_of(costing, deviations), log) if drawn else costing
 
     def _routed(self, changes: Changes) -> Changes:
         return {_own_name(name, self.design.inputs.names): value for name, value in changes.items()}
@@ -172,35 +171,35 @@ class DesignModel(Model):
     def variant(self, changes: Changes) -> Self:
         return super().variant(self._routed(changes))
 
-    def _costing_with(self, changes: Changes, log: Log) -> Costing:
+    def _costing_with(self, changes: Changes, cells: Changed | None, log: Log) -> Costing:
         if not changes:
-            return self.base
+            return self.base.in_cases(self.base.workings.cases(cells), log) if cells else self.base
         entries = entries_from(changes, "--vary")
-        if not any(key(name) == "prices" for name in changes):
+        if any(key(name) == "prices" for name in changes):
+            request = replace(self.request, overrides=(*self.request.overrides, *entries), money=self.money)
+            costing = cost_design(assemble(self.books, request, log), log)
+        else:
             drawn = [name for name, value in changes.items() if isinstance(value, Drawn)]
             design = in_proportion(self.design.with_entries(entries, log), self.base, drawn)
-        else:
-            request = replace(self.request, overrides=(*self.request.overrides, *entries), money=self.money)
-            design = assemble(self.books, request, log)
-        costing = cost_design(design, log)
-        if any(isinstance(value, str) for value in changes.values()):  # such as a method or a sourcing
-            review_bill(costing.bill, log)
+            costing = self.base.with_design(design, log, cells)
+        if any(isinstance(value, str) for value in changes.values()) and costing.bill is not self.base.bill:
+            review_bill(costing, log)  # of another method or sourcing
         return costing
 
     @cached_property
     def _spreads(self) -> dict[str, Spread]:
         return spreads_of(self.base)
 
-    def cost_factors(self) -> list[Parameter]:
+    def factors(self) -> list[Parameter]:
         return [spread.parameter for spread in self._spreads.values()]
 
     def ranges(self) -> object:
         return [(name, spread.parameter.value, spread.reach) for name, spread in self._spreads.items()]
 
-    def certain(self, varied: Sequence[str]) -> Certain:
+    def left_certain(self, varied: Sequence[str]) -> Certain:
         return certain_in(self.base, self._spreads, varied)
 
-    def held_by_case(self) -> Mapping[str, str]:
+    def held_at_an_end(self) -> Mapping[str, str]:
         case = self.design.case
         return {} if case == "mid" else {p.name: case for p in self.uncertain if p.field.name == "price"}
 
@@ -211,17 +210,40 @@ class DesignModel(Model):
         self, parameters: Sequence[Parameter], metrics_of: Callable[[Costing], Mapping[str, Number]]
     ) -> dict[str, Mapping[str, Array]]:
         """As `at_ends`, for the metrics of a study that follow from the costing."""
-        shifts = list(Shifts(self.base, self._spreads, self.costing).of(parameters))
-        found: dict[str, Mapping[str, Array]] = {}
-        for start in range(0, len(shifts), _ENDS_AT_ONCE):
-            names, pairs = zip(*shifts[start : start + _ENDS_AT_ONCE], strict=True)
-            with suppress(InputError):  # run singly, the ends that fail are told from the others
+        cells, found = (
+            self.ranged_cells(dict(enumerate(parameters)), drawn=False),
+            dict[str, Mapping[str, Array]](),
+        )
+        waiting = [
+            cells.found[start : start + _ENDS_AT_ONCE] for start in range(0, len(cells.found), _ENDS_AT_ONCE)
+        ]
+        while waiting:
+            turns = waiting.pop()
+            try:
                 metrics = metrics_of(
-                    shifted(self.base, np.concatenate(pairs), Log(warnings=self.log.warnings))
+                    self.base.in_cases(cells.at_ends(turns), Log(warnings=self.log.warnings))
                 )
-                ends = {m: np.broadcast_to(v, 2 * len(names)).reshape(-1, 2) for m, v in metrics.items()}
-                found |= {name: {m: each[row] for m, each in ends.items()} for row, name in enumerate(names)}
+            except InputError:  # halving finds the ends that fail, and those are run singly
+                waiting += [turns[: len(turns) // 2], turns[len(turns) // 2 :]] * (len(turns) > 1)
+                continue
+            ends = {m: np.broadcast_to(v, 2 * len(turns)).reshape(-1, 2) for m, v in metrics.items()}
+            found |= {
+                parameters[turn].name: {m: each[row] for m, each in ends.items()}
+                for row, turn in enumerate(turns)
+            }
         return found
+
+    def ranged_cells(self, parameters: Mapping[int, Parameter], drawn: bool = True) -> RangedCells:
+        return RangedCells(self.design, self.base, self._spreads, parameters, drawn)
+
+    def sampler(self, parameters: Sequence[Parameter], metric: str) -> Sampler:
+        def metric_with(changes: Changes, cells: Changed | None) -> Number:
+            costing = self.costing(changes, cells)
+            return (self._breakdown(costing) if metric in KINDS else self._of_choices(costing)).get(
+                metric, np.nan
+            )
+
+        return self.ranged_cells(dict(enumerate(parameters))).sampler(parameters, metric_with)
 
     def _breakdown(self, costing: Costing) -> dict[str, Number]:
         return dict(
@@ -230,31 +252,81 @@ class DesignModel(Model):
 
     def evaluate(self, changes: Changes) -> Mapping[str, Number]:
         costing = self.costing(changes)
-        metrics = self._breakdown(costing)
-        for choice, index in zip(self.choices, self._choice_rows, strict=True):
-            if found := costing.subtotals.choice(index):
-                metrics |= {choice.make: found.make, choice.buy: found.buy}
+        return self._breakdown(costing) | self._of_choices(costing)
+
+    def _of_choices(self, costing: Costing) -> dict[str, Number]:
+        offered = set(choice_rows(costing)) if self.choices else ()
+        choices = {choice: index for choice, index in self.choices.items() if index in offered}
+        metrics = {}
+        for choice, found in zip(choices, make_or_buy(costing, list(choices.values())), strict=True):
+            metrics |= {choice.make: found.make, choice.buy: found.buy, choice.saving: found.saved_by_making}
         return metrics
 
+    def without(self, entry: Entry) -> tuple[Costing, list[NewValue]]:
+        """The design without one of its overrides, and the inputs of its columns that then differ."""
+        log = Log()
+        design = self.design.with_overrides(
+            [each for each in self.request.overrides if each is not entry], log
+        )
+        log.check()
+        if key(entry.name) == "prices":
+            raise OtherRowsError
+        other, new_values = self.base.differences(design, log)
+        return other.in_cases(Variants(moved_by(new_values)), log), new_values
+
+    def is_unused(self, entry: Entry) -> bool | None:
+        if key(entry.name) in _SHOWN:
+            return False
+        try:
+            other, new_values = self.without(entry)
+        except InputError:  # the result needs the override
+            return False
+        except OtherRowsError:
+            return None
+        if (other.per_stack, other.rating.lines) != (self.base.per_stack, self.base.rating.lines):
+            return False
+        if any(other.cases.moved(*self.base.cases.read)):
+            return False
+        if any(each.is_of_another_kind for each in new_values):
+            return None
+        if without_range(entry.name) != entry.name:
+            return True
+        stated = self.parameter(entry.name)
+        if not stated.field.units:
+            return None
+        is_warned = stated.idle and stated.field.name not in self.side_effects
+        typed, before = (str(each.design.inputs.parameter(entry.name).value) for each in (self.base, other))
+        return not is_warned and typed != before
+
     def parameters(self) -> list[Parameter]:
-        inputs = self.design.inputs
+        inputs, why_idle = self.design.inputs, self._settable.why_idle
         names = [*STACK_PARAMETERS, *(POLARISATION if uses_polarisation(self.base.numbers) else ())]
         names += METHOD_PARAMETERS[self.base.method]
-        listed = [Parameter(name, inputs.fields[name], inputs.get(name), self._idle(name)) for name in names]
-        return [*listed, *self._listed_cells.values()]
+        listed = [Parameter(name, inputs.fields[name], inputs.get(name), why_idle(name)) for name in names]
+        return [*listed, *self._cells]
 
     def parameter(self, name: str) -> Parameter:
-        parameter = self.design.inputs.parameter(_own_name(name, self.design.inputs.names))
-        if "." not in parameter.name:
-            return parameter._replace(idle=self._idle(parameter.name))
-        if parameter.name in self._listed_cells or parameter.value is None:
-            return self._listed_cells.get(parameter.name, parameter)
-        unused = parameter.field.units and parameter.field.name != "min_quantity"
-        return parameter._replace(idle="no part or method uses its row here" if unused else "")
+        inputs = self.design.inputs
+        parameter = inputs.parameter(_own_name(name, inputs.names))
+        _, table, rows, _ = inputs.names.address(parameter.name)
+        if table is None:
+            return parameter._replace(idle=self._settable.why_idle(parameter.name))
+        listed = (cell for cell in self._settable.cells(table, rows) if cell.name == parameter.name)
+        is_unused = parameter.value and parameter.field.units and parameter.field.name != "min_quantity"
+        return next(
+            listed, parameter._replace(idle="no part or method uses its row here" if is_unused else "")
+        )
 
     @cached_property
-    def _listed_cells(self) -> dict[str, Parameter]:
-        return {c.name: c._replace(idle=_ONLY_SAMPLED) if c.field.spread else c for c in self._cells()}
+    def _settable(self) -> Settable:
+        return Settable(self.design.inputs, self.base)
+
+    @cached_property
+    def _cells(self) -> list[Parameter]:
+        tables = self.design.inputs.tables
+        return [
+            cell for t in (PARTS, PRICES, PROCESS) for cell in self._settable.cells(t, range(len(tables[t])))
+        ]
 
     def correlations(self) -> Sequence[Row]:
         return self.design.inputs.tables[CORRELATIONS]
@@ -263,6 +335,17 @@ class DesignModel(Model):
         if "method" not in varied:  # else what is idle differs from case to case
             super().review(varied)
         self._warn_of_fixed_voltage(varied)
+        self._warn_of_fixed_parts([name for name in RATED_BY if name in varied])
+
+    def _is_rerated(self, name: str) -> bool:
+        """Whether an override changes a figure that the book states, and does not just supply it."""
+        stated = replace(self.base.numbers, inputs=self.design.as_written[0]).get(name)
+        typed = self.base.numbers.get(name)
+        return stated is not None and typed is not None and not np.allclose(stated, typed, rtol=1e-9, atol=0)
+
+    def _warn_of_fixed_parts(self, changed: Sequence[str]) -> None:
+        for name in changed:
+            warn_of_fixed_parts(self.base, name, self.log)
 
     def _warn_of_far_prices(self) -> None:
         for row in {id(item.price_row): item.price_row for item in self.base.items}.values():
@@ -277,75 +360,6 @@ class DesignModel(Model):
                 "and takes more electricity; pem-polarisation shows how to give a polarisation curve."
             )
 
-    def _idle(self, name: str) -> str:
-        inputs = self.design.inputs
-        for method, fields in METHOD_PARAMETERS.items():
-            if name in fields and method != self.base.method:
-                return f"only the {method} method uses it"
-        if name == "format_version" and inputs.text(name) != "1":
-            return ""  # it says how the columns are read
-        if name in SPREAD_FIELDS:
-            return _ONLY_SAMPLED
-        if name in IN_OPERATION:
-            return "only a study uses it"
-        if name in POLARISATION and "cell_voltage" in inputs:
-            return "the cell voltage is stated"
-        if name in ("temperature", "pressure") and uses_polarisation(self.base.numbers):
-            return ""
-        if name == "current_density" and "power" in inputs and not uses_polarisation(self.base.numbers):
-            return "the power is stated"
-        if (
-            name == "annual_output"
-            and not self.base.steps
-            and all(i.purchases is None for i in self.base.items)
-        ):
-            return "only the bottom-up method and volume breaks let it move the cost"
-        if name == "electricity_price" and not any(np.any(step.energy) for step in self.base.steps):
-            return "no step draws power"
-        return "it is only recorded" if inputs.fields[name].descriptive else ""
-
-    def _cells(self) -> Iterator[Parameter]:
-        """The numbers in the tables: of the parts, of the prices that hold, and of a process in use."""
-        inputs, base, bill = self.design.inputs, self.base, self.base.bill
-        for index, row in enumerate(bill.rows):
-            item = bill.by_position.get(index)
-            if item or bill.tree.is_assembly(index) or not bill.tree.is_counted(index):
-                for cell in inputs.cells(PARTS, [index]):
-                    yield cell._replace(idle=self._idle_in_part(cell.field.name, index, item))
-            if "sourcing" in row:
-                yield inputs.parameter(inputs.names.name(PARTS, index, "sourcing"))
-        holding = {id(item.price_row) for item in base.items}
-        weighed = {id(item.price_row) for item in base.items if _needs_density(item)}
-        for index, row in enumerate(inputs.tables[PRICES]):
-            for cell in inputs.cells(PRICES, [index]) if id(row) in holding else ():
-                if cell.field.name != "min_quantity":
-                    only_mass = cell.field.name == "density" and id(row) not in weighed
-                    idle = _ONLY_WHEN_SPENT if cell.field.name in _OF_SPENT_STACKS else ""
-                    yield cell._replace(idle="no price depends on it" if only_mass else idle)
-        yield from inputs.cells(PROCESS) if base.process else ()
-
-    def _idle_in_part(self, column: str, index: int, item: Item | None) -> str:
-        bill = self.base.bill
-        if not bill.tree.is_counted(index):
-            return "the part is inside an assembly that is bought"
-        if column == "price" and (item is None or item.way == MAKE):
-            return "the part is not costed at its own price"
-        if (
-            column == "yield"
-            and bill.tree.ways[index] != BUY
-            and bill.step_rows.step_yield(index) is not None
-        ):
-            return "the yields of the component's process steps take its place"
-        if item is None:
-            return "" if column in ("quantity", "yield") else "the assembly is costed from its parts"
-        if column == "porosity" and item.piece.solid is None:
-            return "the part has no thickness"
-        if column in _UNUSED_AT_A_PRICE_PER.get(item.unit, ()) or (
-            column == "utilisation" and item.way == BUY and item.unit == "pcs"
-        ):
-            return f"the part is priced per {item.unit}"
-        return ""
-
 
 def _own_name(name: str, names: Names, place: Place = NOWHERE) -> str:
     """A typed name as the design has it, in a command that runs no study."""
@@ -356,10 +370,6 @@ def _own_name(name: str, names: Names, place: Place = NOWHERE) -> str:
         remedy = "put the design into one with: stackcost lcoh --stack DESIGN"
         raise InputError(f"{quoted(name)} is a parameter of a study, and this is a design; {remedy}", place)
     return route.name
-
-
-def _needs_density(item: Item) -> bool:
-    return item.unit == ("m³" if item.piece.solid is None else "kg")
 
 
 def _copied(log: Log) -> Log:

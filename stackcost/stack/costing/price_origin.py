@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stackcost.model.following import Cases
 from stackcost.problems import InputError, Kind, Log, some
+from stackcost.stack.bill.items import Item
 from stackcost.stack.bill.materials import purchase_cost
-from stackcost.stack.bill.prices import Material, list_materials, price_of_row
-from stackcost.stack.bill.resolved import Item
+from stackcost.stack.bill.prices import Materials, PriceList
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.design import PriceBook, built_in_price_book, newest_price_book
 from stackcost.stack.schema import PRICE_BOOK, PRICES
@@ -68,16 +69,17 @@ def review_price_books(costing: Costing, log: Log) -> None:
 
 
 def _warn_of_newer(origin: Origin, costing: Costing, log: Log) -> None:
-    newest, exchange, changes = newest_price_book(), costing.bill.quiet_exchange, dict[str, float]()
+    newest, changes = newest_price_book(), dict[str, float]()
+    rows = newest.inputs.tables[PRICES]
+    price_list = PriceList(rows, Materials(rows), costing.design.case, costing.bill.quiet_exchange, Log())
+    materials = price_list.by_material(Cases({}))
     for item in {id(each.material): each for each in origin.items}.values():  # one of each material
         assert item.material is not None
-        newer, bought = _materials(newest.name).get(key(item.material.name)), costing.bill.bought_of
+        newer, bought = materials.get(key(item.material.name)), costing.bought_of[item.material.name]
         if newer and newer.unit == item.unit:
-            with suppress(InputError):  # there is no rate for the newer book's money
-                rise = newer.price(item.purchases, costing.design.case, exchange)[0] - item.price
-                changes[newer.name] = float(
-                    np.mean(purchase_cost(bought[item.material.name], rise, item.fee))
-                )
+            rise = purchase_cost(bought, costing.break_at(newer, bought).price - item.price, item.fee)
+            if not np.isnan(rise).any():  # else there is no rate for the newer book's money
+                changes[newer.name] = float(np.mean(rise))
     sums = costing.sums._replace(listed=costing.sums.listed + sum(changes.values()))
     old, new = (float(np.mean(each.per_stack["total"])) for each in (costing, costing.with_sums(sums, Log())))
     if old and abs(new / old - 1) > _NOTABLE:
@@ -98,8 +100,12 @@ def _row(item: Item) -> Row:
 
 
 @cache
-def _materials(book: str) -> dict[str, Material]:
-    return list_materials(built_in_price_book(book).inputs.tables[PRICES], Log())
+def _priced_rows(book: str) -> dict[str, list[Row]]:
+    """By the key of each material."""
+    found: dict[str, list[Row]] = {}
+    for row in built_in_price_book(book).inputs.tables[PRICES]:
+        found.setdefault(key(row.text("material")), []).extend([row] * ("price" in row))
+    return found
 
 
 def _copied_book(costing: Costing) -> tuple[PriceBook, Sequence[Row]] | None:
@@ -115,15 +121,15 @@ def _copied_book(costing: Costing) -> tuple[PriceBook, Sequence[Row]] | None:
 
 def _is_copy(row: Row, book: str, exchange: Exchange) -> bool:
     """Whether a row has the source and the price of one in that book, perhaps in other money."""
-    material, source = _materials(book).get(key(row.text("material"))), row.text("source")
-    for step in material.breaks if material and not np.ndim(row["price"].number) else ():
+    listed, source = _priced_rows(book).get(key(row.text("material")), []), row.text("source")
+    for other in listed if not np.ndim(row["price"].number) else ():
         # The workbook may be in another currency than the one that its prices were moved between years in.
         money = row["price"].unit.money.otherwise(exchange.to)
-        ways = {money.currency, step.row["price"].unit.currency, PIVOT}
-        for currency in ways if step.row.text("source").rstrip(".") in source else ():
+        ways = {money.currency, other["price"].unit.currency, PIVOT}
+        for currency in ways if other.text("source").rstrip(".") in source else ():
             into_row = replace(exchange, to=money, book_currency=currency)
             with suppress(InputError):
-                ours, theirs = (price_of_row(each, _PRICE, "mid", into_row) for each in (row, step.row))
+                ours, theirs = (each["price"].in_model_unit(_PRICE, into_row) for each in (row, other))
                 if math.isclose(ours, theirs, rel_tol=1e-9):
                     return True
     return False

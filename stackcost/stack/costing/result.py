@@ -14,15 +14,15 @@ from stackcost.model.frozen import FrozenDict, WithMoreFigures
 from stackcost.model.inputs import weakest
 from stackcost.model.result import Result, context
 from stackcost.problems import Log
-from stackcost.stack.bill.masses import Mass, masses, recovered_values
+from stackcost.stack.bill.items import Item
+from stackcost.stack.bill.masses import Mass, masses
 from stackcost.stack.bill.materials import share_of
-from stackcost.stack.bill.resolved import Item
 from stackcost.stack.cell import electrochemistry
 from stackcost.stack.costing.breakdown import per_kw
+from stackcost.stack.costing.make_or_buy import MakeOrBuy, choice_rows, make_or_buy
 from stackcost.stack.costing.outside import OutsideFigure, outside_figures
-from stackcost.stack.costing.subtotals import AssemblyCost, MakeOrBuy
+from stackcost.stack.costing.subtotals import AssemblyCost
 from stackcost.stack.costing.total import Costing
-from stackcost.stack.costing.uncertainty import basis_of
 from stackcost.stack.factory.lines import NEEDS, StepCost, output_at_full_use
 from stackcost.stack.reading import BillReading
 from stackcost.tables.schema import BASES, FIRM_BASES, key
@@ -161,7 +161,7 @@ def stack_cost(costing: Costing, log: Log) -> StackCost:
         parts=tuple(parts),
         components=_components(parts, costing.steps),
         steps=tuple(costing.steps),
-        masses=tuple(masses(costing.bill)),
+        masses=tuple(masses(costing.bill, costing.cases, costing.rating)),
         basis_shares=shares,
         unpublished_share=sum(shares[basis] for basis in BASES if basis not in FIRM_BASES),
         unpriced=tuple(row.text("part") for row in costing.unpriced),
@@ -172,8 +172,10 @@ def stack_cost(costing: Costing, log: Log) -> StackCost:
         scrap_credit=sum((item.scrap_credit for item in costing.items), 0.0),
         end_of_life_value=sum((each.value for each in recovered), 0.0),
         recovered=recovered,
-        assemblies=tuple(costing.subtotals.assemblies()),
-        make_or_buy=tuple(costing.subtotals.choices.values()),
+        assemblies=()
+        if costing.bill.tree.is_flat
+        else tuple(costing.workings.subtotals.assemblies(costing.cases)),
+        make_or_buy=tuple(make_or_buy(costing, choice_rows(costing))),
         factory=factory_size(costing),
         outside=outside_figures(costing),
         _costing=costing,
@@ -190,7 +192,7 @@ def _part(item: Item, costing: Costing) -> PartCost:
     row, each_kw = item.row, if_known(per_kw, item.cost, costing.rating.power)
     material = item.material.name if item.material else row.text("material") or None
     costs, tree = (item.bought, item.unit.replace("kW", "pcs"), item.cost, each_kw), costing.bill.tree
-    part = PartCost(row.text("part"), tree.component(item.position), material, *costs, basis_of(item))
+    part = PartCost(row.text("part"), tree.component(item.position), material, *costs, item.basis)
     return part.having(
         part_number=row.text("part_number") or None,
         parent=tree.parent_name(item.position),
@@ -200,11 +202,10 @@ def _part(item: Item, costing: Costing) -> PartCost:
 
 
 def _recovered(costing: Costing, log: Log) -> tuple[RecoveredValue, ...]:
-    bill, values = costing.bill, dict[str, Number]()
-    for index, value in recovered_values(bill, log).items():
-        name = bill.materials[key(bill.rows[index].text("material"))].name
-        values[name] = values.get(name, 0.0) + value
-    return tuple(RecoveredValue(*each) for each in values.items())
+    end_of_life, names = costing.workings.end_of_life, costing.bill.materials.names
+    end_of_life.warn_of_gaps(log)
+    values = costing.cases.by_row(end_of_life.by_material)
+    return tuple(RecoveredValue(names[material], values[material]) for material in end_of_life.materials)
 
 
 def factory_size(costing: Costing) -> FactorySize | None:

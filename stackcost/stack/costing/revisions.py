@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from stackcost.problems import InputError
-from stackcost.stack.bill.materials import scrap_credit, yearly_purchases
-from stackcost.stack.bill.resolved import Bill, Item
+from stackcost.model.columns import is_known, rows_where
+from stackcost.stack.bill.items import Item
+from stackcost.stack.bill.materials import scrap_credit
+from stackcost.stack.bill.resolved import Bill
 from stackcost.stack.bill.tree import number_key
 from stackcost.stack.costing.result import ALLOWANCE
 from stackcost.stack.costing.total import Costing
@@ -36,12 +36,14 @@ class Change(NamedTuple):
 def changes(first: Costing, last: Costing) -> tuple[Change, ...]:
     """The parts that differ, whose changes sum to that of the materials."""
     old, new = first.bill, last.bill
-    matches, found = _matches(old, new), []
+    matches, quotations, found = _matches(old, new), _quotations(first), []
     for index in range(len(new.rows)):
-        match, item = matches.get(index), new.by_position.get(index)
-        was = None if match is None else old.by_position.get(match)
+        match, item = matches.get(index), last.by_position.get(index)
+        was = None if match is None else first.by_position.get(match)
         before, after = was.cost if was else 0.0, item.cost if item else 0.0
-        at_old_prices = _at_old_prices(item, old, match) if item else 0.0
+        at_old_prices = (
+            _at_old_prices(item, first, quotations.get(-1 if match is None else match)) if item else 0.0
+        )
         noise = _ROUNDING * (np.abs(before) + np.abs(after))
         amount, price = (
             np.where(np.abs(part) > noise, part, 0.0)[()]
@@ -52,7 +54,7 @@ def changes(first: Costing, last: Costing) -> tuple[Change, ...]:
     kept = set(matches.values())
     found += [
         _change(old, item.position, "removed", -item.cost, 0.0)
-        for item in old.items
+        for item in first.items
         if item.position not in kept
     ]
     if np.any(difference := last.allowance - first.allowance):
@@ -69,21 +71,26 @@ def _change(bill: Bill, index: int, status: str, amount: Number, price: Number) 
     return Change(row.text("part"), status, amount, price, amount + price, *about)
 
 
-def _at_old_prices(item: Item, old: Bill, match: int | None) -> Number:
+def _at_old_prices(item: Item, old: Costing, quotation: tuple[str, Number] | None) -> Number:
     """A row's cost at the first design's price for what it buys, or at its own if that has none."""
-    if item.material is None:
-        quoted = None if match is None else old.if_quoted(match, item.way)
-        is_alike = quoted and quoted.unit == item.unit
-        return item.cost_at(quoted.price, 0.0, item.scrap_credit) if quoted and is_alike else item.cost
-    material = old.materials.get(key(item.material.name))
-    if material and material.unit == item.unit:
-        bought, stacks = old.bought_of.get(material.name, item.bought), old.rating.stacks_per_year
-        purchases = None if stacks is None else yearly_purchases(bought, stacks)
-        with suppress(InputError):  # the first design has no use for the price, and no rate to convert it
-            price, fee = material.price(purchases, old.design.case, old.quiet_exchange)
-            scrap_price = material.figure("scrap_price", purchases, old.quiet_exchange)
-            return item.cost_at(price, fee, scrap_credit(item.bought, item.in_stack, scrap_price))
-    return item.cost
+    cost = item.cost
+    if item.material is None and quotation and quotation[0] == item.unit:
+        cost = item.cost_at(quotation[1], 0.0, item.scrap_credit)
+    elif (
+        item.material
+        and (material := old.materials.get(key(item.material.name)))
+        and material.unit == item.unit
+    ):
+        held = old.break_at(material, old.bought_of.get(material.name, item.bought))
+        cost = item.cost_at(held.price, held.fee, scrap_credit(item.bought, item.in_stack, held.scrap_price))
+    return item.cost if np.isnan(cost).any() else cost  # there may be no rate for a price that is not in use
+
+
+def _quotations(costing: Costing) -> dict[int, tuple[str, Number]]:
+    """By each row that could be bought, the unit that its price is per, and that price."""
+    bill = costing.bill
+    units, prices = costing.cases.by_rows(bill.quotations.unit, bill.quotations.in_case)
+    return {index: (units[index], prices[index]) for index in rows_where(is_known(bill.cost_if_bought))}
 
 
 def _matches(old: Bill, new: Bill) -> dict[int, int]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from operator import mul
@@ -11,18 +12,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stackcost.model.cases import refuse_cases
+from stackcost.model.columns import Figure
+from stackcost.model.following import Cases, Changed, joined
 from stackcost.model.formulas import if_known, select
 from stackcost.model.indices import exchange_for
+from stackcost.model.input_columns import NewValue, OtherRowsError, cases_of, moved_by
 from stackcost.model.lines import Line
 from stackcost.model.model import Figures, Numbers
 from stackcost.problems import InputError, Kind, Log, Place
-from stackcost.stack.bill.resolved import Bill, Item
-from stackcost.stack.cell.rating import Rating, checked_rating
+from stackcost.stack.bill.checks import check_bill
+from stackcost.stack.bill.items import Item, items_of
+from stackcost.stack.bill.materials import yearly_purchases
+from stackcost.stack.bill.prices import Break, Material
+from stackcost.stack.bill.resolved import Bill
+from stackcost.stack.cell.rating import Rating, Size, checked_rating
 from stackcost.stack.costing import breakdown
-from stackcost.stack.costing.subtotals import RowCost, Subtotals, as_estimated
+from stackcost.stack.costing.workings import Workings
 from stackcost.stack.design import Design
-from stackcost.stack.factory.lines import StepCost
-from stackcost.stack.factory.steps import Step, cost_steps
+from stackcost.stack.factory.lines import Factory, StepCost
+from stackcost.stack.factory.steps import Step, no_process
+from stackcost.stack.older_books import upgraded
 from stackcost.stack.schema import PARTS, PROCESS, RATIO_METHODS
 from stackcost.tables.values import Row
 from stackcost.units.numbers import Number, brief
@@ -47,49 +56,128 @@ class Sums(NamedTuple):
 
 @dataclass(frozen=True)
 class Costing:
-    """A costed design. All costs are per stack, and are arrays where an input is one."""
+    """A costed design. All costs are per stack, and are arrays where an input is one.
 
-    design: Design
+    The ``workings`` may be those of another version of the design, which the ``cases`` turn into this one.
+    """
+
+    design: Design  # in the rows of the newest format
     numbers: Numbers
     rating: Rating
-    bill: Bill
-    own_items: list[Item]  # the bill's items, at the design's reference prices
-    process: list[Step]  # under the bottom-up method
-    sums: Sums
+    workings: Workings
+    cases: Cases
+    unpriced: Sequence[Row]  # the rows that are left out
+    sums: Sums = Sums(0.0, 0.0, 0.0, 0.0)
     allowance: Number = 0.0
     per_stack: dict[str, Number] = field(default_factory=dict)
-    # In an analysis, which changes the sums without the rows:
-    with_factors: RowCost = as_estimated
-    more_recovered: Number = 0.0  # end-of-life value, beyond that of the rows
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process works the columns out for itself."""
+        return cost_design, (self.design, Log())
+
+    def with_design(self, design: Design, log: Log, cells: Changed | None = None) -> Costing:
+        """Another version of the design, from the rows that it changes if it has the same rows and words.
+
+        ``cells`` are more changes to this one's inputs. With them, any other version is an `OtherRowsError`.
+        """
+        with _all_problems(log), suppress(*([] if cells else [OtherRowsError])):
+            other, new_values = self.differences(design, log)
+            if self.cases.inputs or any(each.is_of_another_kind for each in new_values):
+                raise OtherRowsError
+            log.check()
+            return other.in_cases(self.workings.cases(joined(moved_by(new_values), cells or {})), log)
+        return cost_design(design, log)
+
+    def differences(self, design: Design, log: Log) -> tuple[Costing, list[NewValue]]:
+        """Another version of the design, not costed yet, and what it changes in the inputs of the columns."""
+        design, numbers, rating = _rated(design, log)
+        other = replace(self, design=design, numbers=numbers, rating=rating)
+        other.sum_columns()  # which reads all the inputs that they need
+        return other, self.bill.new_values(design, _bill_numbers(design, numbers, rating), numbers.exchange)
+
+    def in_cases(self, cases: Cases, log: Log) -> Costing:
+        """With the sums of these cases, and the cost breakdown that follows."""
+        if self.method == "empirical" and self.rating.power is None:
+            self.numbers.need("power", by="the empirical method")
+        is_warned = any(each.kind is Kind.MULTIPLIED_PRICE for each in log.warnings)
+        columns = self.sum_columns(with_own=self.passes_through or not is_warned)
+        cases.moved(*columns, *self.workings.checks.columns)
+        self.workings.checks.run(cases, log)
+        with np.errstate(all="ignore"):
+            costing = replace(self, cases=cases).with_sums(Sums(*cases.figures(*columns)), log)
+        message = "the cost is too large to compute; check the exponents"
+        refuse_cases(~np.isfinite(costing.per_stack["price"]), message, Place(self.design.inputs.name))
+        return costing
+
+    def sum_columns(self, with_own: bool = True) -> list[Figure]:
+        """Those of `Sums`. The reference prices are left aside where nothing follows from them."""
+        workings, needs_own = (
+            self.workings,
+            with_own and (self.passes_through or self.method in RATIO_METHODS),
+        )
+        return [workings.listed, workings.at_own if needs_own else workings.listed, *workings.step_sums]
 
     def with_sums(self, sums: Sums, log: Log) -> Costing:
         """With the cost breakdown that follows from these sums."""
         lines = cost_lines(self.numbers, self.rating, *sums)
-        is_multiplied = self.method in RATIO_METHODS and self.design.inputs.text("pass_through") == "no"
+        is_multiplied = (
+            self.method in RATIO_METHODS and not self.passes_through and sums.listed is not sums.at_own
+        )
         if is_multiplied and np.any(np.abs(sums.listed - sums.at_own) > 1e-9 * sums.at_own):
             log.warn(_ratio_warning(self.numbers, self.method), kind=Kind.MULTIPLIED_PRICE)
         per_stack: dict[str, Number] = {kind: lines[kind] for kind in breakdown.KINDS}
         return replace(self, sums=sums, allowance=lines[ALLOWANCE_COST], per_stack=per_stack)
 
     @property
-    def items(self) -> list[Item]:
-        return self.bill.items
+    def bill(self) -> Bill:
+        return self.workings.bill
 
-    @property
-    def unpriced(self) -> list[Row]:
-        return self.bill.unpriced
+    @cached_property
+    def materials(self) -> dict[str, Material]:
+        """Those of the price list, by the `key` of their names."""
+        return self.bill.price_list.by_material(self.cases)
+
+    @cached_property
+    def items(self) -> list[Item]:
+        return items_of(self.bill, self.cases, self.materials)
+
+    @cached_property
+    def by_position(self) -> dict[int, Item]:
+        return {item.position: item for item in self.items}
+
+    @cached_property
+    def bought_of(self) -> dict[str, Number]:
+        """By name, what is bought for one stack of each material that is in use."""
+        bought: dict[str, Number] = {}
+        for item in self.items:
+            if item.material:
+                bought[item.material.name] = bought.get(item.material.name, 0.0) + item.bought
+        return bought
+
+    def break_at(self, material: Material, bought: Number) -> Break:
+        """The volume break that holds if so much is bought for each stack."""
+        return material.at(if_known(yearly_purchases, bought, self.rating.stacks_per_year))
+
+    @cached_property
+    def process(self) -> list[Step]:
+        """Under the bottom-up method, every step, whether it runs or not."""
+        return self.workings.steps.listed(self.cases) if self.workings.steps else []
 
     @property
     def steps(self) -> list[StepCost]:
         return [step.cost for step in self.process if step.runs]
 
-    @cached_property
-    def subtotals(self) -> Subtotals:
-        return Subtotals(self.bill, self.process, self.with_factors)
+    @property
+    def end_of_life_value(self) -> Number:
+        return self.cases.figures(self.workings.end_of_life.total)[0]
 
     @property
     def method(self) -> str:
         return self.design.inputs.text("method")
+
+    @property
+    def passes_through(self) -> bool:
+        return self.design.inputs.text("pass_through") == "yes"
 
     @property
     def per_kw(self) -> dict[str, Number] | None:
@@ -103,40 +191,46 @@ class Costing:
 
 def cost_design(design: Design, log: Log) -> Costing:
     """Cost a design, or raise every problem in it, with those that the log already holds."""
+    with _all_problems(log):
+        if not design.inputs.tables[PARTS]:
+            raise InputError(
+                "there are no parts; add a parts table, or a based_on row", Place(design.inputs.name)
+            )
+        read_cleanly = not log.problems
+        design, numbers, rating = _rated(design, log)
+        bill = Bill(design, _bill_numbers(design, numbers, rating), numbers.exchange, log)
+        unpriced, workings = check_bill(bill, numbers.exchange, read_cleanly, log), Workings(bill)
+        if design.is_bottom_up and not any(step.faulty for step in bill.steps.stated):
+            if workings.steps is None:
+                raise no_process(design.inputs.name)
+            workings.steps.check(numbers, log)
+        log.check()
+        costing = Costing(design, numbers, rating, workings, Cases({}), unpriced)
+        costing.sum_columns()  # which reads all the inputs that they need
+        return costing.in_cases(cases_of(bill.arrays), log)
+
+
+@contextmanager
+def _all_problems(log: Log) -> Iterator[None]:
     try:
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            costing = _cost(design, log)
+        with np.errstate(all="ignore"):
+            yield
     except InputError:
         log.check()  # the error may only follow from a row that could not be read
         raise
-    message = "the cost is too large to compute; check the exponents"
-    refuse_cases(~np.isfinite(costing.per_stack["price"]), message, Place(design.inputs.name))
-    return costing
 
 
-def _cost(design: Design, log: Log) -> Costing:
-    inputs, method = design.inputs, design.inputs.text("method")
-    if not inputs.tables[PARTS]:
-        raise InputError("there are no parts; add a parts table, or a based_on row", Place(inputs.name))
-    numbers = Numbers(inputs, exchange_for(inputs, design.money, design.currency, log))
+def _rated(design: Design, log: Log) -> tuple[Design, Numbers, Rating]:
+    numbers = Numbers(design.inputs, exchange_for(design.inputs, design.money, design.currency, log))
     rating = checked_rating(numbers, log)
-    bill = Bill(design, rating, numbers.exchange, log)
-    readable = not any(step.faulty for step in inputs.tables[PROCESS])
-    process = cost_steps(numbers, rating, bill.step_rows, log) if method == "bottom-up" and readable else []
-    log.check()
-
-    if method == "empirical" and rating.power is None:
-        numbers.need("power", by="the empirical method")
-    own_items = bill.at_own_prices()
-    listed, at_own = _sum([item.cost for item in bill.items]), _sum([item.cost for item in own_items])
-    sums = Sums(listed, at_own, *step_sums(process))
-    return Costing(design, numbers, rating, bill, own_items, process, sums).with_sums(sums, log)
+    return upgraded(design, log), numbers, rating
 
 
-def step_sums(process: Sequence[Step]) -> tuple[Number, Number]:
-    """The labour and the manufacturing of the steps that run."""
-    costs = [step.cost for step in process if step.runs]
-    return _sum([cost.labour for cost in costs]), _sum([cost.manufacturing for cost in costs])
+def _bill_numbers(design: Design, numbers: Numbers, rating: Rating) -> dict[str, Number | None]:
+    """The figures of the whole design that the columns follow."""
+    has_steps = design.is_bottom_up and design.inputs.tables[PROCESS]
+    of_factory = {name: numbers.get(name) if has_steps else None for name in Factory._fields}
+    return {name: getattr(rating, name) for name in Size.NAMES} | of_factory
 
 
 def cost_lines(
@@ -169,13 +263,6 @@ def cost_lines(
     to_price = breakdown.cost_breakdown(listed + allowance, labour, making, overhead, margin, at_cost)
     before = {_BASE: base, _AT_COST: at_cost, breakdown.LABOUR: labour, breakdown.MANUFACTURING: making}
     return {**before, ALLOWANCE_COST: allowance, **to_price}  # each after those that it follows from
-
-
-def _sum(costs: list[Number]) -> Number:
-    """Numbers first and arrays after, which saves a pass over the arrays for each number."""
-    return sum(
-        (c for c in costs if isinstance(c, np.ndarray)), sum((c for c in costs if isinstance(c, float)), 0.0)
-    )
 
 
 def _ratio_warning(numbers: Numbers, method: str) -> str:

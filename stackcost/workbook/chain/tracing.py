@@ -21,8 +21,6 @@ from stackcost.model.annuities import real_rate
 from stackcost.model.formulas import first_known, given_with, reference, select
 from stackcost.model.lines import Line
 from stackcost.model.model import Figures
-from stackcost.problems import Log
-from stackcost.stack.bill.masses import recovered_values
 from stackcost.stack.costing.breakdown import per_kw
 from stackcost.units.money import Money
 from stackcost.workbook.chain.curves import Curves
@@ -92,9 +90,7 @@ class Chain:
             return None
         power = reference("power_kw", costing.rating.power)
         price = per_kw(reference("price_cost", costing.per_stack["price"]), power)
-        metal = per_kw(
-            reference("end_of_life_value", sum(recovered_values(costing.bill, Log()).values())), power
-        )
+        metal = per_kw(reference("end_of_life_value", costing.end_of_life_value), power)
         voltage = reference("voltage", figures.voltage, optional=True)
         return StackFigures(price, voltage, sheet.get("design_year"), sheet.get("degradation_rate"), metal)
 

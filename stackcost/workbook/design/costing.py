@@ -8,9 +8,7 @@ from typing import Any
 from stackcost.model.formulas import if_known, reference, select
 from stackcost.model.lines import Line, in_money
 from stackcost.model.model import Figures
-from stackcost.problems import Log
 from stackcost.render.excel.book import ExcelBook, Formula, put, traced
-from stackcost.stack.bill.masses import recovered_values
 from stackcost.stack.cell.rating import Rating, output_unit
 from stackcost.stack.costing.breakdown import KINDS
 from stackcost.stack.costing.result import factory_size
@@ -80,7 +78,7 @@ class CostingSheet:
             0,
             "",
         )
-        listed, at_own = (sum(item.cost for item in items) for items in (costing.items, costing.own_items))
+        listed, at_own = costing.cases.figures(costing.workings.listed, costing.workings.at_own)
         complete = None if costing.unpriced else listed
         sums = [
             look_up("listed_materials", "materials of the listed parts", lookups.LISTED, complete),
@@ -98,7 +96,7 @@ class CostingSheet:
             self._add(line, cell)
         credit = sum(item.scrap_credit for item in costing.items)
         look_up("scrap_credit", "scrap credit, which the materials are net of", lookups.SCRAP_CREDIT, credit)
-        value = sum(recovered_values(costing.bill, Log()).values())
+        value = costing.end_of_life_value
         look_up("end_of_life_value", "value of the metals at the end of life", lookups.END_OF_LIFE, value)
         factory = factory_size(costing)
         for line in NEEDS:

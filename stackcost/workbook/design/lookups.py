@@ -16,7 +16,8 @@ from typing import NamedTuple
 from stackcost.model.formulas import any_of
 from stackcost.problems import printable
 from stackcost.stack.bill import shapes
-from stackcost.stack.bill.tree import AMOUNT_COLUMNS, TOP
+from stackcost.stack.bill.sourcing import AMOUNT_COLUMNS
+from stackcost.stack.bill.tree import TOP
 from stackcost.stack.schema import POLARISATION
 from stackcost.tables.schema import FIRM_BASES, Field
 
@@ -234,6 +235,11 @@ PARTS = {
         + ")",
         "yield of its component's steps",
     ),
+    "worked_by": Lookup(
+        'IF(ISERROR(MATCH({step_name},process_key,0)),"-",IF(AND({counted}="yes",{way}<>"buy"),{step_name},'
+        'IF(COUNTIFS(parts_step_name,{step_name},parts_counted,"yes",parts_way,"<>buy")=0,{step_name},"-")))',
+        "key of the steps that work on it",
+    ),
     "stated_in": Lookup('IF({unit}="","pcs",VLOOKUP({unit},units,2,FALSE))', "quantity is in"),
     "quantity_size": Lookup('IF({unit}="",1,VLOOKUP({unit},units,3,FALSE))'),
     "as_typed": Lookup("{quantity}", known_if='{quantity}<>""'),
@@ -300,7 +306,7 @@ PARTS = {
     "listed_own_scrap": _of_price("own_scrap"),
     **{f"listed_{name}": _of_price(f"{name}_used") for name in ("fee", "scrap", "recovery", "refining")},
     "steps_per_piece": Lookup(_per_piece()),
-    "avoidable_per_piece": Lookup(_per_piece(',process_all_quoted,"yes"')),
+    "avoidable_per_piece": Lookup(_per_piece(',process_avoidable,"yes"')),
     "can_be_made": Lookup(
         _yes_if(
             'IF({branch}="",{made_cost}<>"",AND(OR({has_material}="no",{made_cost}<>""),'
@@ -530,7 +536,7 @@ def _of_its_rows(function: str, more: str = "", summed: str = "") -> str:
     return f'IF({{by_name}}="yes",{by_name},{by_group})'
 
 
-_IS_NAMED = "parts_step_name,{key}"
+_IS_NAMED, _IS_WORKED = "parts_step_name,{key}", "parts_worked_by,{key}"
 PROCESS = {
     "name": Lookup("{component}", "component key"),
     "rate_in": Lookup("VLOOKUP({unit},rates,2,FALSE)", "rate counts"),
@@ -546,9 +552,21 @@ PROCESS = {
         _yes_if(f'AND({{by_name}}="yes",COUNTIFS({_IS_NAMED},parts_way,"<>buy")=0)'), "which is bought"
     ),
     "rows": Lookup(_of_its_rows("COUNTIF"), "rows that it makes"),
-    "row_pieces": Lookup(_of_its_rows("SUMIFS", summed="parts_pieces,"), "their pieces"),
-    "all_quoted": Lookup(
-        _yes_if(_of_its_rows("COUNTIFS", ',parts_price,">0"') + "={rows}"), "all have a quotation"
+    "per_used": Lookup('IF(AND({per}="",{quantity}="",{by_name}="yes"),"part",{per}&"")', "is counted per"),
+    "work_pieces": Lookup(
+        f'IF({{by_name}}="yes",SUMIF({_IS_WORKED},parts_good),"")', "good pieces of its part"
+    ),
+    "work_area": Lookup(
+        f'IF(COUNTIFS({_IS_WORKED},parts_good_area,">=0")=COUNTIF({_IS_WORKED}),SUMIF({_IS_WORKED},parts_good_area),"")',
+        "their area [m²]",
+    ),
+    "row_pieces": Lookup(
+        f'IF({{per_used}}="part",SUMIF({_IS_WORKED},parts_pieces),{_of_its_rows("SUMIFS", summed="parts_pieces,")})',
+        "pieces of its rows",
+    ),
+    "avoidable": Lookup(
+        _yes_if('OR({per_used}="part",' + _of_its_rows("COUNTIFS", ',parts_price,">0"') + "={rows})"),
+        "buying a row saves its share",
     ),
     "runs": Lookup(
         'IF(method<>"bottom-up","",'
@@ -563,6 +581,7 @@ PROCESS = {
             _BOTH_AREAS,
             ('method<>"bottom-up"', ""),
             ('AND({key}<>"k",{key}<>"kassembly",{rows}=0)', "no part has this component"),
+            ('AND({per}="part",{by_name}="no")', "per part needs a part as component"),
             ('{hours}=""', "check the rate and annual_output"),
         )
     ),

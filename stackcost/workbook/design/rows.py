@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
-from stackcost.stack.bill.materials import yearly_purchases
+import numpy as np
+
+from stackcost.model.columns import Figure, is_known, where
+from stackcost.model.formulas import first_known
+from stackcost.model.input_columns import InputColumns
 from stackcost.stack.bill.prices import Break, Material
-from stackcost.stack.bill.routes import surviving_shares
-from stackcost.stack.bill.tree import has_quotation
+from stackcost.stack.bill.routes import Routes
 from stackcost.stack.costing.total import Costing
-from stackcost.stack.factory.steps import rate_unit
+from stackcost.stack.factory.steps import PART, rate_unit
 from stackcost.stack.schema import PRICES, PROCESS
 from stackcost.tables.schema import Field, Table, key
 from stackcost.tables.values import Row, Value
@@ -96,6 +100,7 @@ class PriceRows:
 
     def __init__(self, costing: Costing, cells: InputCells) -> None:
         self._costing, self._cells = costing, cells
+        self._if_all_made = costing.bill.material.sum(first_known(costing.bill.if_made.bought, 0.0)).values
         self.rows: list[Cells] = []
         self.first: dict[str, int] = {}
         self.holding: dict[str, tuple[int, int]] = {}
@@ -105,12 +110,11 @@ class PriceRows:
     def _add_material(self, name: str, price_list: PriceList) -> None:
         (material, references, scrap_prices, bought), bill = price_list, self._costing.bill
         first = self.first[name] = len(self.rows) + FIRST_ROW
-        made = bill.all_made(bill.materials[name]).values() if material.unit else ()
-        amounts = {"": bought, "_if_made": float(sum(item.bought for item in made))}
+        amounts = {"": bought, "_if_made": float(self._if_all_made[bill.materials.position(name)])}
         common: Cells = {"material": material.name, "key": excel_key(material.name), "first": first}
         common |= {f"bought{ending}": amount for ending, amount in amounts.items()}
         common |= dict.fromkeys(("fee_used", *_RECYCLING.values()), 0.0) | {"min_quantity": None}
-        if material.density is not None:
+        if not np.isnan(material.density):
             density = Value(material.density, parse_unit("kg/m3"))
             common["density"] = self._cells.inputs(Row({"density": density}), PRICES)["density"]
         if not material.breaks:
@@ -118,16 +122,12 @@ class PriceRows:
             self.rows.append(self._cells.inputs(next(stated), PRICES) | common)
             self.rows[-1] |= {f"{each}_used": self.rows[-1].get(each, 0.0) for each in ("fee", "recovery")}
             return
-        stacks = self._costing.rating.stacks_per_year
-        holding = {
-            ending: material.break_at(None if stacks is None else yearly_purchases(amount, stacks))
-            for ending, amount in amounts.items()
-        }
+        holding = {ending: self._costing.break_at(material, amount) for ending, amount in amounts.items()}
         turns = [[step is held for step in material.breaks].index(True) for held in holding.values()]
         self.holding[name] = first + turns[0], first + turns[1]
         for step, reference, scrap in zip(material.breaks, references, scrap_prices, strict=True):
             cells = self._cells.inputs(step.row, PRICES) | common | self._break(material, step, reference)
-            is_sold = scrap or material.states("scrap_price")
+            is_sold = scrap or any("scrap_price" in each.row for each in material.breaks)
             cells |= {
                 "own_scrap": scrap,
                 "reference_scrap_price": _tidy(scrap / cells["scale"]) if is_sold else None,
@@ -142,37 +142,77 @@ class PriceRows:
             cells["min_quantity"] = _tidy(parse_unit(material.unit).convert(step.start, parse_unit(per)))
         cells["fee"] = _tidy(step.fee) if step.fee or "fee" in step.row else None
         for column, used in _RECYCLING.items():
-            cells[used] = material.figure(column, step.start, self._costing.bill.quiet_exchange)
+            cells[used] = getattr(step, column)
             if column in step.row and PRICES.fields[column].is_price:
                 cells[column] = _tidy(cells[used] / cells["scale"])
         cells |= {"unit": cells["price_unit"], "priced_in": material.unit, "start": step.start}
-        return cells | {"fee_used": step.fee, "lowest": float(step is material.breaks[0])}
+        return cells | {
+            "_price": step.price,
+            "fee_used": step.fee,
+            "lowest": float(step is material.breaks[0]),
+        }
 
 
 def process_rows(costing: Costing, inputs: InputCells) -> list[Cells]:
-    bill, steps = costing.bill, costing.design.inputs.tables[PROCESS]
-    step_rows, rows, later = bill.step_rows, list[Cells](), dict[str, Number]()
-    named = set(step_rows.names if costing.process else ()) - {""}
-    for turn, (step, surviving) in reversed(
-        list(enumerate(zip(steps, surviving_shares(steps), strict=True)))
-    ):
-        group, name = excel_key(step.text("component")), key(step.text("component"))
-        cells: Cells = inputs.inputs(step, PROCESS) | {"key": group, "rate_in": rate_unit(step)}
-        cells["source"] = with_original(step.text("source"), step["capital"], costing.design.money)
-        cells["later"], later[group] = later.get(group, 1.0), surviving
-        made = step_rows.rows_of.get(name, []) if costing.process else step_rows.of_component.get(name, [])
-        cells |= {
-            "turn": turn + FIRST_ROW,
-            "yield_key": group if name in step_rows.yields else None,
-            "by_name": yes_or_no(name in named),
-            "bought": yes_or_no(name in named and step_rows.is_bought_by_name(name)),
-            "rows": len(made),
-            "row_pieces": sum(map(costing.subtotals.pieces_of, made), 0.0),
-            "all_quoted": yes_or_no(all(has_quotation(bill.rows[index]) for index in made)),
-            "runs": yes_or_no(step_rows.runs(name)) if costing.process else None,
+    bill, stated, steps = costing.bill, costing.design.inputs.tables[PROCESS], costing.workings.steps
+    if not stated:
+        return []
+    table = bill.steps if steps else InputColumns(stated, PROCESS)
+    routes, subtotals = (
+        bill.routes or Routes(bill.tree, bill.parts.rows, table, bill.sourcing),
+        costing.workings.subtotals,
+    )
+    keys, of_route = routes.keys, routes.keys.of_step.take
+
+    def of_its_rows(column: Figure) -> Figure:
+        return of_route((keys if steps else keys.of_component).sum(column))
+
+    columns = {
+        "later": keys.next_step.take(routes.surviving, 1.0),
+        "rows": of_its_rows(bill.parts.rows.column(True)),
+    }
+    if steps:
+        columns |= {
+            "has_yield": of_route(is_known(routes.route_yield), False) & table.has("component"),
+            "by_name": steps.names_parts,
+            "bought": of_route(routes.is_bought, False),
+            "per_used": steps.per,
+            "work_pieces": steps.work.pieces,
+            "work_area": steps.area_worked,
+            "row_pieces": subtotals.row_pieces,
+            "avoidable": subtotals.is_avoidable,
+            "runs": steps.runs,
         }
-        rows.insert(0, cells)
+    else:  # under another method the sheet knows no part by its name
+        columns |= {
+            **dict.fromkeys(("by_name", "bought"), table.rows.column(False)),
+            "per_used": (per := table.text("per")),
+            "work_area": table.rows.column(0.0),
+            "row_pieces": where(per == PART, 0.0, of_its_rows(subtotals.pieces)),
+            "avoidable": (per == PART) | (of_its_rows(~bill.sourcing.has_quotation) == 0),
+        }
+    rows = []
+    for turn, (step, found) in enumerate(zip(stated, as_cells(columns), strict=True), FIRST_ROW):
+        group = excel_key(step.text("component"))
+        cells = (
+            inputs.inputs(step, PROCESS) | found | {"key": group, "rate_in": rate_unit(step), "turn": turn}
+        )
+        cells["source"] = with_original(step.text("source"), step["capital"], costing.design.money)
+        rows.append(cells | {"yield_key": group if found.get("has_yield") == "yes" else None})
     return rows
+
+
+def as_cells(columns: Mapping[str, Figure]) -> list[Cells]:
+    """The engine's columns row by row, as a sheet has them: with yes or no, and empty where missing."""
+    listed = (
+        np.where(values, "yes", "no")
+        if values.dtype == bool
+        else np.where(values == values, values.astype(object), None)  # type: ignore[call-overload]
+        for values in (column.values for column in columns.values())
+    )
+    return [
+        dict(zip(columns, row, strict=True)) for row in zip(*(each.tolist() for each in listed), strict=True)
+    ]
 
 
 def _tidy(value: Number) -> float:

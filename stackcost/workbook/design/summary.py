@@ -23,9 +23,9 @@ from stackcost.render.excel.book import (
 from stackcost.render.excel.charts import bar_axes, styled
 from stackcost.stack.bill.materials import share_of
 from stackcost.stack.costing.breakdown import ADDEND, KINDS, SUM, per_kw
+from stackcost.stack.costing.make_or_buy import choice_rows, make_or_buy
 from stackcost.stack.costing.result import factory_size
 from stackcost.stack.costing.total import ALLOWANCE_COST, Costing
-from stackcost.stack.costing.uncertainty import basis_of
 from stackcost.stack.factory.lines import NEEDS
 from stackcost.stack.schema import PROCESS
 from stackcost.tables.schema import FIRM_BASES
@@ -130,13 +130,16 @@ class _Blocks:
         for turn, (position, row) in enumerate([*listed, *[(0, {})] * _SPARE][:shown], 1):
             name, cost = lookups.assembly_at(turn)
             is_known = row.get("state") and row["own_cost"] is not None
-            value = self._costing.subtotals.of_use(position) if is_known else ""
+            value = float(self._costing.workings.subtotals.of_place.values[position]) if is_known else ""
             self._cost_line(Formula(name, row.get("title", "")), Formula(cost, value))
         self._note("assemblies_listed", len(listed), shown, more, _NO_ASSEMBLY)
 
     def choices(self) -> None:
         self._header("Make or buy, per stack", f"make\n[{self._money}]", f"buy\n[{self._money}]", "costed as")
-        choices = [(c.part, c.make, c.buy, c.sourcing) for c in self._costing.subtotals.choices.values()]
+        choices = [
+            (c.part, c.make, c.buy, c.sourcing)
+            for c in make_or_buy(self._costing, choice_rows(self._costing))
+        ]
         shown = min(len(choices) + _SPARE, _MOST_CHOICES)
         for turn, values in enumerate([*choices, *[("",) * 4] * _SPARE][:shown], 1):
             for column, cell in enumerate(map(Formula, lookups.choice_at(turn), values)):
@@ -168,9 +171,7 @@ class _Blocks:
     def facts(self) -> None:
         costing, cells, money = self._costing, self._cells, self._money
         power, allowance = costing.rating.power, costing.design.inputs.get("allowance")
-        firm = reference(
-            lookups.FIRM, sum(item.cost for item in costing.items if basis_of(item) in FIRM_BASES)
-        )
+        firm = reference(lookups.FIRM, sum(item.cost for item in costing.items if item.basis in FIRM_BASES))
         if allowance and allowance.basis in FIRM_BASES:
             firm = firm + cells[ALLOWANCE_COST]
         self._header("The stack", "")

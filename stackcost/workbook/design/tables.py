@@ -21,13 +21,13 @@ from stackcost.stack.bill.places import (
     pieces_in_stack,
     ratio_or_one,
 )
-from stackcost.stack.bill.routes import joint_yield, onward_yields
-from stackcost.stack.bill.tree import BUY, MAKE, QUOTED
+from stackcost.stack.bill.routes import joint_yield
+from stackcost.stack.bill.sourcing import BUY, MAKE, QUOTED
 from stackcost.stack.cell.rating import MULTIPLE, Rating
 from stackcost.stack.costing.breakdown import per_kw
 from stackcost.stack.costing.subtotals import cost_to_make, step_cost_per_piece
 from stackcost.stack.factory.lines import NEEDS, STEP_COSTS
-from stackcost.stack.factory.steps import cost_of_step, needs_of_step, step_hours
+from stackcost.stack.factory.steps import Work, cost_of_step, good_pieces, needs_of_step, step_hours
 from stackcost.units.unit import rescaled
 from stackcost.workbook.design.sheet import MONEY, MONEY_OR_NONE, FormulaSheet, LiveSheet
 from stackcost.workbook.inputs import PERCENT
@@ -94,7 +94,8 @@ def _trace_amounts(sheet: LiveSheet, rating: Rating) -> dict[str, Amounts]:
     yield_above = ratio_or_one(above["pieces"], above["started"])
     yield_above = sheet.trace(Line("yield_above", "yield of the assemblies above"), yield_above, PERCENT)
     sheet.add_look_ups("step_name")
-    by_steps = joint_yield(sheet.look_up("yield_by_name"), sheet.look_up("yield_by_group"))
+    by_name, by_group = sheet.look_up("yield_by_name"), sheet.look_up("yield_by_group")
+    by_steps = joint_yield(by_name, by_group)
     by_steps = sheet.trace(Line("step_yield", "yield of both"), by_steps, PERCENT)
     own_yield = sheet.trace(Line("own_yield", "yield used"), process_yield(sheet, by_steps), PERCENT)
     stated_in = sheet.look_up("stated_in", is_text=True)
@@ -109,6 +110,9 @@ def _trace_amounts(sheet: LiveSheet, rating: Rating) -> dict[str, Amounts]:
     multiple = sheet.trace(MULTIPLE, rating.multiple(per))
     pieces = pieces_in_stack(per, multiple, piece.count, above["pieces"], above["repeats"])
     pieces = sheet.trace(Line("pieces", "pieces in a stack"), pieces)
+    sheet.add_look_ups("worked_by")
+    good = sheet.trace(Line("good", "good pieces from its steps"), good_pieces(pieces, yield_above, by_group))
+    sheet.trace(Line("good_area", "their area", "m²"), if_known(mul, good, piece.area))
     sheet.add_look_ups("piece_check", "leads_to")
     units = {name: sheet.look_up(f"{name}_in", is_text=True) for name in ("material", "quoted")}
     per_above = multiple_of(above["pieces"], above["repeats"])
@@ -216,18 +220,22 @@ def trace_prices(sheet: LiveSheet, numbers: Figures, rating: Rating) -> None:
 
 
 def trace_process(sheet: LiveSheet, numbers: Figures, rating: Rating, is_in_use: bool) -> None:
-    sheet.add_look_ups("turn", "yield_key", "by_name", "bought", "rows", "all_quoted")
+    sheet.add_look_ups("turn", "yield_key", "by_name", "bought", "rows")
+    per = sheet.look_up("per_used", is_text=True)
+    sheet.add_look_ups("avoidable")
     sheet.trace(Line("log_yield", "logarithm of the yield"), np.log(first_known(sheet.get("yield"), 1.0)))
-    onward = onward_yields([sheet.get("yield"), sheet.look_up("later")])[0]
+    onward = sheet.look_up("later") * first_known(sheet.get("yield"), 1.0)
     surviving = sheet.trace(Line("surviving", "share that survives to the end"), onward, PERCENT)
-    *steps, (last, hours) = step_hours(
-        sheet, sheet.look_up("rate_in", is_text=True), rating, surviving
-    ).items()
+    pieces, rate_in = sheet.look_up("work_pieces"), sheet.look_up("rate_in", is_text=True)
+    area = sheet.trace(
+        Line("mean_area", "area of one of them", "m²"), share_of(sheet.look_up("work_area"), pieces)
+    )
+    *steps, (last, hours) = step_hours(sheet, per, rate_in, rating, surviving, Work(pieces, area)).items()
     for line, cell in steps:
         sheet.trace(line, cell)
     hours = sheet.trace(last, select(numbers.text("method"), {"bottom-up": hours}), "#,##0")
     sheet.add_look_ups("runs", number_format="@", shown=True)
-    step = cost_of_step(sheet, "", hours, rating, numbers)
+    step = cost_of_step(sheet, hours, rating, numbers)
     sheet.trace(Line("lines"), step.lines, "0", shown=True)
     use = sheet.trace(Line("use"), step.use, "0.0%", shown=True)
     sheet.trace(Line("use_if_run", "use, if it runs"), select(sheet.text("runs"), {"yes": use}), "0.0%")

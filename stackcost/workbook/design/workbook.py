@@ -51,15 +51,13 @@ def write_design(book: ExcelBook, costing: Costing, warnings: Sequence[str], sum
     costing = _as_in_the_sheet(costing)
     inputs, money, exchange = costing.design.inputs, costing.design.money, costing.bill.quiet_exchange
     cells, stack = InputCells(costing), stack_sheet(costing)
-    price_rows = PriceRows(costing, cells)
-    rows = PartRows(costing, cells, price_rows)
+    price_rows, step_rows = PriceRows(costing, cells), process_rows(costing, cells)
+    rows = PartRows(costing, cells, price_rows, step_rows)
     steps = CostingSheet(costing, stack)
     lists = {"material": "material_names", "unit": "unit_names", "price_unit": "price_unit_names"}
     parts = LiveSheet(PARTS, rows.parts, cells.notes[PARTS], money, lists, leading=("cost", "subtotal"))
     prices = LiveSheet(PRICES, price_rows.rows, cells.notes[PRICES], money, {"unit": "price_unit_names"})
-    process = LiveSheet(
-        PROCESS, process_rows(costing, cells), cells.notes[PROCESS], money, {"unit": "rate_names"}
-    )
+    process = LiveSheet(PROCESS, step_rows, cells.notes[PROCESS], money, {"unit": "rate_names"})
     assemblies = FormulaSheet("assemblies", rows.assemblies, money)
     trace_parts(parts, stack, steps.rating)
     trace_prices(prices, stack, steps.rating)

@@ -1,0 +1,71 @@
+"""The rows that make up a bill's cost, each with its figures, for results and for what users read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from stackcost.model.columns import rows_where
+from stackcost.model.following import Cases
+from stackcost.model.inputs import weakest
+from stackcost.stack.bill.materials import net_cost, purchase_cost
+from stackcost.stack.bill.prices import Material
+from stackcost.stack.bill.resolved import Bill
+from stackcost.stack.bill.sourcing import MAKE
+from stackcost.tables.schema import key
+from stackcost.tables.values import Row
+from stackcost.units.numbers import Number
+
+
+class Item(NamedTuple):
+    """Amounts and costs are per stack, in the unit that the row is priced in."""
+
+    position: int  # its place in the parts table
+    row: Row
+    material: Material | None  # None for a quotation
+    price_row: Row | None  # the material's volume break that holds
+    way: str
+    unit: str
+    bought: Number
+    in_stack: Number
+    price: Number
+    fee: Number
+    cost: Number  # less the scrap credit
+    scrap_credit: Number
+
+    @property
+    def basis(self) -> str:
+        """The weaker of the marks of the row and of its price."""
+        return weakest(self.row.text("basis"), (self.price_row or self.row).text("basis"))
+
+    def cost_at(self, price: Number, fee: Number, scrap: Number) -> Number:
+        """Its cost at another price and fee, less this scrap credit."""
+        return net_cost(purchase_cost(self.bought, price, fee), scrap)
+
+
+def items_of(bill: Bill, cases: Cases, materials: Mapping[str, Material]) -> list[Item]:
+    amounts, prices = bill.amounts, bill.price_list.cells.stated
+    columns = (
+        bill.unit,
+        amounts.bought,
+        amounts.in_stack,
+        bill.price,
+        bill.fee,
+        bill.cost,
+        bill.scrap_credit,
+    )
+    figures = list(zip(*cases.by_rows(bill.sourcing.way, *columns), strict=True))
+    priced_by = {
+        position: (materials[key(bill.materials.names[position])], prices[row])
+        for position, row in bill.holding.best_rows.items()
+    }
+    named = bill.material.positions.tolist()
+    return [
+        Item(
+            index,
+            bill.rows[index],
+            *(priced_by[named[index]] if figures[index][0] == MAKE else (None, None)),
+            *figures[index],
+        )
+        for index in rows_where(bill.is_costed)
+    ]

@@ -118,7 +118,7 @@ def main() -> None:
     ours = partial(stackcost.sensitivity, "pem-baseline", samples=SAMPLES)
     samples = ours().samples
     np.testing.assert_allclose((samples.mean, samples.p50), by_hand(), rtol=1e-3)
-    show("A million samples of pem-baseline / numpy by hand", *medians([ours, by_hand], 7), "at most 3")
+    show("A million samples of pem-baseline / numpy by hand", *medians([ours, by_hand], 7), "at most 2")
     for arguments in ("'pem-baseline', samples=10**7", "'roeder-pem', stack='pem-baseline', samples=10**6"):
         peak = peak_gigabytes(f"import stackcost; stackcost.sensitivity({arguments})")
         print(f"Peak memory of sensitivity({arguments}): {peak:.2f} GB (target: under 1)")

@@ -18,13 +18,60 @@ def write_design(folder: Path, parts: int, uncertainty: str = "") -> str:
     )
     prices = (f"material {row},{10 + row},{5 + row},{20 + row},EUR/kg" for row in range(parts // 10))
     tables = {
-        "stack": ["parameter,value", "format_version,2", "power,1 MW", "method,financial"],
+        "stack": ["parameter,value", "format_version,3", "power,1 MW", "method,financial"],
         "parts": ["part,material,quantity,yield,uncertainty", *rows],
         "prices": ["material,price,low,high,unit", *prices],
     }
     for name, lines in tables.items():
         (folder / f"{name}.csv").write_text("\n".join(lines), encoding="utf-8")
     return str(folder)
+
+
+def write_tree(folder: Path, rows: int) -> str:
+    """Assemblies of ten rows with a yield. Every part has a range: on its own price, its material's or its cost."""
+    folder.mkdir()
+    assemblies, materials = rows // 10, rows // 100
+    parts = [
+        f"unit {row},{f'unit {(row - 1) // 4}' if row else ''},,1,99 %,,,,,{'10 %' * (row % 10 == 1)}"
+        for row in range(assemblies)
+    ]
+    for row in range(rows - assemblies):
+        price, amount = 5 + row % 40, 1 + row % 7
+        cells = (
+            f"material {row % materials},{amount} kg,90 %,,,,,20 %",
+            f",{amount},,{price},{0.8 * price:g},{1.4 * price:g},EUR,",
+        )
+        parts.append(f"part {row},unit {row % assemblies},{cells[row % 3 > 0]}")
+    prices = [f"material {row},{10 + row},{5 + row},{20 + row},EUR/kg," for row in range(materials)]
+    prices += [f"material {row},{8 + row},{4 + row},{16 + row},EUR/kg,50000" for row in range(materials)]
+    tables = {
+        "stack": ["parameter,value", "format_version,3", "power,1 MW", "annual_output,100", "overhead,20 %"],
+        "parts": ["part,parent,material,quantity,yield,price,low,high,price_unit,uncertainty", *parts],
+        "prices": ["material,price,low,high,unit,min_quantity", *prices],
+    }
+    for name, lines in tables.items():
+        (folder / f"{name}.csv").write_text("\n".join(lines), encoding="utf-8")
+    return str(folder)
+
+
+def trees(folder: Path) -> None:
+    small, middle, large = (write_tree(folder / f"tree{rows}", rows) for rows in (300, 3000, 30_000))
+    runs = [partial(stackcost.sensitivity, each, samples=10_000) for each in (small, middle, large)]
+    few, some, many = medians(runs, 1)
+    show("10,000 samples of a tree of 3,000 rows / of 300", some, few, "at most 12")
+    show("10,000 samples of a tree of 30,000 rows / of 3,000", many, some, "at most 12")
+    peak = peak_gigabytes(f"import stackcost; stackcost.sensitivity({large!r}, samples=10_000)")
+    print(f"Peak memory of the last: {peak:.2f} GB (target: under 1)")
+    overrides = {
+        "part 1.price": "7 EUR",
+        "part 3.quantity": "2.5 kg",
+        "unit 2.yield": "95 %",
+        "material 1.price": "14 EUR/kg",
+        "overhead": "25 %",
+    }
+    for design, rows in ((small, "300"), (middle, "3,000"), (large, "30,000")):
+        runs = [partial(stackcost.cost, design, overrides=each) for each in (overrides, {})]
+        show(f"Costing {rows} rows with five overrides / with none", *medians(runs, 5), "at most 1.3")
 
 
 def main(folder: Path) -> None:
@@ -48,3 +95,4 @@ def main(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         main(Path(name))
+        trees(Path(name))

@@ -17,8 +17,11 @@ def triangular(uniform: Array, low: Number, mode: Number, high: Number) -> Array
     # The rising and the falling side are summed, which is faster than choosing one for each number.
     width = high - low
     peak = (mode - low) / width  # the chance of a value below the mode
-    rise = np.sqrt(np.minimum(uniform, peak) * (width * (mode - low)))
-    rise -= np.sqrt((1 - np.maximum(uniform, peak)) * (width * (high - mode)))
+    rise, fall = np.minimum(uniform, peak), np.maximum(uniform, peak)
+    rise *= width * (mode - low)
+    np.subtract(1, fall, out=fall)
+    fall *= width * (high - mode)
+    np.subtract(np.sqrt(rise, out=rise), np.sqrt(fall, out=fall), out=rise)
     rise += low + high - mode
     return np.clip(rise, low, high, out=rise)
 

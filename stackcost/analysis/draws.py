@@ -62,7 +62,7 @@ class Draws:
         self.batch = min(each.batch for each in (model, *(v.model for v in self._variants if v.model)))
 
     def results(self, uniform: Array) -> Array:
-        """The metric for each column of uniform numbers. It is NaN where it cannot be computed."""
+        """The metric for each column of uniform numbers, which are used up. It is NaN where there is none."""
         if not self._words:
             return self._results_of(self._variants[0], uniform)
         picks = [_pick(uniform[self._row[axis.parameter.name]], len(axis.values)) for axis in self._words]

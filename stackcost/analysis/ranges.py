@@ -25,6 +25,7 @@ class Ranges:
     ) -> None:
         rows, groups = {name: row for row, name in enumerate(names)}, dict[tuple[str, bool], list[int]]()
         self._rows = np.array([rows[parameter.name] for parameter in parameters], np.intp)
+        self._is_in_order = np.array_equal(self._rows, np.arange(len(parameters)))
         self._own = {turn: own[p.name] for turn, p in enumerate(parameters) if p.name in own}
         for turn, (_, field, value, _) in enumerate(parameters):
             if value and turn not in self._own:
@@ -35,18 +36,17 @@ class Ranges:
         ]
 
     def values(self, uniform: Array) -> Array:
-        """A row for each parameter, in the unit of its value."""
-        values, size = (
-            np.empty((len(self._rows), uniform.shape[1])),
-            max(1, _VALUES_AT_ONCE // uniform.shape[1]),
-        )
+        """A row for each parameter, in the unit of its value. It may take the place of its uniform numbers."""
+        values = uniform[: len(self._rows)] if self._is_in_order else uniform[self._rows]
+        size = max(1, _VALUES_AT_ONCE // uniform.shape[1])
         for turn, distribution in self._own.items():
-            values[turn] = distribution(uniform[self._rows[turn]])
+            values[turn] = distribution(values[turn])
         for name, is_whole, turns, figures in self._groups:
             for block in (slice(start, start + size) for start in range(0, len(turns), size)):
                 low, mode, high, least, most, least_whole = figures[:, block]
-                drawn = _drawn(name, uniform[self._rows[turns[block]]], low, mode, high, least, most)
-                values[turns[block]] = np.maximum(np.round(drawn), least_whole) if is_whole else drawn
+                rows = turns[block] if size > 1 else slice(turns[block.start], turns[block.start] + 1)
+                drawn = _drawn(name, values[rows], low, mode, high, least, most)
+                values[rows] = np.maximum(np.round(drawn), least_whole) if is_whole else drawn
         return values
 
 

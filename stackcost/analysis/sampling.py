@@ -97,8 +97,10 @@ def monte_carlo(
         raise InputError(f"--samples is {n:,}; it must be from 1 to the limit of {most:,}")
     linked, mixing = _copula(model, draws.names, [*model.correlations(), *extra])
     generator, values, batch = np.random.default_rng(seed), np.empty(n), _batch(draws, n)
+    room = np.empty(size * min(batch, n))  # which each batch fills, since fresh memory is slow
     for start in range(0, n, batch):
-        uniform = generator.random((size, min(batch, n - start)))
+        count = min(batch, n - start)
+        uniform = generator.random(out=room[: size * count].reshape(size, count))
         if linked:
             uniform[linked] = distributions.correlated(uniform[linked], mixing)
         values[start : start + batch] = draws.results(uniform)
@@ -113,7 +115,7 @@ def monte_carlo(
             kind=Kind.INCOMPLETE,
         )
     first, p5, p10, p50, p80, p90, p95, last = np.percentile(
-        values, (0.1, 5, 10, 50, 80, 90, 95, 99.9)
+        np.sort(values), (0.1, 5, 10, 50, 80, 90, 95, 99.9), overwrite_input=True
     ).tolist()
     pad = max(abs(first), 1.0) * 1e-6 if last - first <= 1e-12 * abs(last) else 0.0
     counts, edges = np.histogram(values, _BINS, (first - pad, last + pad))

@@ -6,7 +6,7 @@ has read. Where a model cannot tell, the override is left out and the model is r
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import islice
@@ -39,7 +39,7 @@ def checked_result(model: M, result_of: Callable[[M], R]) -> R:
             or _only_describes(field)
             or field.name in model.side_effects
         ),
-        model.is_unused,
+        model.unused,
     )
     return replace(result, warnings=model.log.listed_warnings)
 
@@ -47,7 +47,10 @@ def checked_result(model: M, result_of: Callable[[M], R]) -> R:
 def warn_of_descriptions(model: Model) -> None:
     """For an analysis, whose other overrides may leave the base case alone and still move its cases."""
     _warn_of_unused(
-        model, lambda other: repr((other.evaluate({}), other.ranges())), _only_describes, lambda entry: None
+        model,
+        lambda other: repr((other.evaluate({}), other.ranges())),
+        _only_describes,
+        lambda entries: [None] * len(entries),
     )
 
 
@@ -61,7 +64,7 @@ def _warn_of_unused(
     model: M,
     figures: Callable[[M], object],
     is_tried: Callable[[Field | None], bool],
-    is_unused: Callable[[Entry], bool | None],
+    unused: Callable[[Sequence[Entry]], list[bool | None]],
 ) -> None:
     overrides = model.request.overrides
     is_upgraded = cell_text(model.request.reading.version) not in ("", "1")  # which acts on the reading
@@ -84,8 +87,8 @@ def _warn_of_unused(
             return False
 
     whole = cache(lambda: outcome(None)[1])
-    for entry in tried:
-        if (verdict := is_unused(entry)) or (verdict is None and is_unused_when_run(entry)):
+    for entry, verdict in zip(tried, unused(tried), strict=True):
+        if verdict or (verdict is None and is_unused_when_run(entry)):
             model.log.warn(f"{entry.name} changes no figure of {model.name}.", kind=Kind.NO_EFFECT)
 
 

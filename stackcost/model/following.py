@@ -14,7 +14,7 @@ import numpy as np
 from stackcost.model.columns import ONE, Column, Figure, Positions, Reader, Rows, Values, merged
 from stackcost.units.numbers import Array, Number
 
-_VALUES_AT_ONCE = 200_000  # in one column, so that a block of cases stays near the processor
+_VALUES_AT_ONCE = 100_000  # in one column, so that a block of cases stays near the processor
 _LEAST_BLOCK = 128  # cases; fewer make each operation on a row too short to be fast
 _MOST_REACHED = 1_000_000  # values in one column, of several variants together
 

@@ -186,9 +186,9 @@ class Model(ABC):
             metric, np.nan
         )
 
-    def is_unused(self, entry: Entry) -> bool | None:
-        """Whether to warn that an override changes nothing. It is None if only a run without it can tell."""
-        return None
+    def unused(self, entries: Sequence[Entry]) -> list[bool | None]:
+        """Whether to warn that each override changes nothing. It is None if only a run without it can tell."""
+        return [None] * len(entries)
 
     def own_distributions(self) -> Mapping[str, Callable[[Array], Array]]:
         """For parameters that no low and high describe, what turns uniform numbers into their values."""

@@ -29,6 +29,9 @@ class Names:
     def __init__(self, fields: Mapping[str, Field], tables: Mapping[Table, Sequence[Row]]) -> None:
         self._fields = {key(name): field for name, field in fields.items()}
         self._tables = tables
+        self._columns = {
+            table: {key(name): f for name, f in reversed(table.fields.items())} for table in tables
+        }
 
     @cached_property
     def _rows(self) -> dict[Table, dict[str, list[int]]]:
@@ -90,7 +93,7 @@ class Names:
     def _fitting(self, owner: str, column: str) -> Iterator[Address]:
         prefix, _, rest = owner.partition(".")
         for table, index in self._rows.items():
-            field = next((f for f in table.fields.values() if key(f.name) == key(column)), None)
+            field = self._columns[table].get(key(column))
             if field is None or field.helper or field is table.label:
                 continue
             label = rest if key(prefix) == key(table.name) and rest else owner

@@ -18,7 +18,6 @@ import numpy as np
 from stackcost.importing.books import read_design
 from stackcost.model.following import Changed
 from stackcost.model.indices import exchange_for, joined
-from stackcost.model.input_columns import OtherRowsError
 from stackcost.model.inputs import (
     Inputs,
     Parameter,
@@ -41,6 +40,7 @@ from stackcost.model.routes import (
     study_name,
 )
 from stackcost.problems import NOWHERE, InputError, Kind, Log, Place, quoted
+from stackcost.stack.costing.left_out import Without, left_out
 from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.design import assemble, with_prices_read
@@ -266,32 +266,32 @@ class StudyModel(Model):
             parameters, lambda changes, moved: self.compute(self.case(changes, moved)).get(metric, np.nan)
         )
 
-    def is_unused(self, entry: Entry) -> bool | None:
+    def unused(self, entries: Sequence[Entry]) -> list[bool | None]:
         """One that moves a metric is found without costing the design anew."""
-        if self.design is None or self.is_slow or key(entry.name) in self.shaping:
-            return None
-        theirs = next((each for each in self.design.request.overrides if each.cells is entry.cells), None)
-        try:
-            if theirs is None:
-                before, after = (
-                    self._case_with([each for each in self._own_overrides if each is not left_out])
-                    for left_out in (entry, None)
-                )
-            else:
-                costing = self.design.without(theirs)[0]
-                before, after = (
-                    _case(Numbers(self.inputs, self.exchange), costing, Log()),
-                    replace(self.base, log=Log()),
-                )
-            pairs = zip(self.compute(before).values(), self.compute(after).values(), strict=False)
-            return False if any(abs(old - new) > 1e-9 * abs(old) for old, new in pairs) else None
-        except (InputError, OtherRowsError):
-            return None
+        if self.design is None or self.is_slow:
+            return super().unused(entries)
+        design, overrides = self.design, self.design.request.overrides
+        routed = [next((each for each in overrides if each.cells is entry.cells), entry) for entry in entries]
+        others = left_out(design.design, design.base, overrides, routed)
+        return [False if self._moves_a_metric(*each) else None for each in zip(entries, others, strict=True)]
 
-    def _case_with(self, overrides: Sequence[Entry]) -> Case:
+    def _moves_a_metric(self, entry: Entry, other: Without | None) -> bool:
+        if other is None or key(entry.name) in self.shaping:
+            return False
+        kept = [each for each in self._own_overrides if each is not entry]
+        try:
+            before = self.compute(self._case_with(kept, other.costing))
+            after = self.compute(self._case_with(self._own_overrides, self.base.costing))
+        except InputError:
+            return False
+        return any(
+            abs(before.get(name, figure) - figure) > 1e-9 * abs(figure) for name, figure in after.items()
+        )
+
+    def _case_with(self, overrides: Sequence[Entry], costing: Costing | None) -> Case:
         inputs = self._as_written.with_entries(overrides, self.own_money, log := Log())
         log.check()
-        return _case(Numbers(inputs, self._exchange_for(inputs, Log())), self.base.costing, log)
+        return _case(Numbers(inputs, self._exchange_for(inputs, Log())), costing, log)
 
     def with_request(self, request: Request, log: Log) -> Self:
         return self._with_stack(

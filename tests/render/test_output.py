@@ -63,7 +63,7 @@ def test_the_default_report_has_every_section(run):
         "Summary, Breakdown, Bridge, Price range, Tornado, Volume, Critical materials, System cost, Hydrogen"
     )
     assert book.sheetnames == [*sections.split(", "), "Left out", "Assumptions", "Chart data"]
-    assert book.custom_doc_props["stackcost format version"].value == 2
+    assert book.custom_doc_props["stackcost format version"].value == 3
 
 
 def test_a_bill_with_no_power_gets_a_report_too(write, run):

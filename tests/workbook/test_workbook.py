@@ -212,7 +212,7 @@ def test_a_workbook_keeps_text_notes_ranges_and_its_version(written):
     book = openpyxl.load_workbook(path)
     assert (book["Parts"]["A2"].value, book["Parts"]["A2"].data_type) == ("=SUM(A1)", "s")
     assert "Acme" in [cell.value for cell in book["Parts"][2]]
-    assert book["Stack"].cell(row_of(book["Stack"], "format_version"), 2).value == 2
+    assert book["Stack"].cell(row_of(book["Stack"], "format_version"), 2).value == 3
     bar = next(bar for bar in stackcost.sensitivity(path).tornado if bar.parameter == "plating.thickness")
     assert (bar.high_value, bar.unit) == (pytest.approx(300), "µm")
 
@@ -264,9 +264,9 @@ def test_new_from_an_export_marks_the_unpriced_rows(write, run):
 
 def test_a_book_from_a_newer_release_is_refused(written, folder):
     book = openpyxl.load_workbook(written["baseline"][0])
-    setting("format_version", 3)(book)
+    setting("format_version", 4)(book)
     book.save("newer.xlsx")
-    with pytest.raises(stackcost.InputError, match="format version 3 is from a newer stackcost"):
+    with pytest.raises(stackcost.InputError, match="format version 4 is from a newer stackcost"):
         stackcost.cost("newer.xlsx")
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from stackcost.model.columns import rows_where
+import numpy as np
+
+from stackcost.model.columns import rows_where, where
 from stackcost.model.following import Cases
 from stackcost.model.inputs import weakest
 from stackcost.stack.bill.materials import net_cost, purchase_cost
 from stackcost.stack.bill.prices import Material
 from stackcost.stack.bill.resolved import Bill
-from stackcost.stack.bill.sourcing import MAKE
 from stackcost.tables.schema import key
 from stackcost.tables.values import Row
 from stackcost.units.numbers import Number
@@ -44,28 +45,16 @@ class Item(NamedTuple):
 
 
 def items_of(bill: Bill, cases: Cases, materials: Mapping[str, Material]) -> list[Item]:
-    amounts, prices = bill.amounts, bill.price_list.cells.stated
-    columns = (
-        bill.unit,
-        amounts.bought,
-        amounts.in_stack,
-        bill.price,
-        bill.fee,
-        bill.cost,
-        bill.scrap_credit,
-    )
-    figures = list(zip(*cases.by_rows(bill.sourcing.way, *columns), strict=True))
+    columns = (bill.amounts.bought, bill.amounts.in_stack, bill.price, bill.fee, bill.cost)
+    sells = bill.is_costed & bill.material.take(bill.price_list.material_states("scrap_price"), False)
+    figures = (*(where(bill.is_costed, each, 0.0) for each in columns), where(sells, bill.scrap_credit, 0.0))
+    rows = list(zip(*cases.by_rows(bill.sourcing.way, bill.unit, *figures), strict=True))
     priced_by = {
-        position: (materials[key(bill.materials.names[position])], prices[row])
+        position: (materials[key(bill.materials.names[position])], bill.price_list.cells.stated[row])
         for position, row in bill.holding.best_rows.items()
     }
-    named = bill.material.positions.tolist()
+    named = np.where(bill.takes_material.values, bill.material.positions, -1).tolist()
     return [
-        Item(
-            index,
-            bill.rows[index],
-            *(priced_by[named[index]] if figures[index][0] == MAKE else (None, None)),
-            *figures[index],
-        )
+        Item(index, bill.rows[index], *priced_by.get(named[index], (None, None)), *rows[index])
         for index in rows_where(bill.is_costed)
     ]

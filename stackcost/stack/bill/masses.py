@@ -52,25 +52,22 @@ def masses(bill: Bill, cases: Cases, size: Size) -> list[Mass]:
         amount_bought(mass, amounts.utilisation, amounts.part_yield),
         amount_bought(mass, made.utilisation, made.part_yield),
     )
-    sums = [bill.material.sum(where(is_weighed, each, 0.0)) for each in (mass, bought)]
-    cases.moved(*sums)
-    held, bought = map(cases.by_row, sums)
-    power, stacks, supply, found = size.power, size.stacks_per_year, world_supply(), dict[int, Mass]()
-    takes_material = bill.takes_material.values
+    held, bought = cases.by_rows(
+        *(bill.material.sum(where(is_weighed, each, 0.0)) for each in (mass, bought))
+    )
+    found, takes_material = dict[int, Mass](), bill.takes_material.values
     for index in rows_where(is_weighed):
         if (material := int(bill.material.positions[index])) not in found:
             name = (
                 bill.materials.names[material] if takes_material[index] else bill.rows[index].text("material")
             )
-            found[material] = Mass(
-                name,
-                held[material],
-                None if power is None else 1000 * held[material] / power,
-                None if power is None else 1000 * bought[material] / power,
-                None
-                if stacks is None or key(name) not in supply
-                else bought[material] * stacks / supply[key(name)],
+            per_mw = (
+                None if size.power is None else 1000 * each[material] / size.power for each in (held, bought)
             )
+            share = None
+            if size.stacks_per_year is not None and (supply := world_supply().get(key(name))):
+                share = bought[material] * cases.figures(bill.size.stacks_per_year)[0] / supply
+            found[material] = Mass(name, held[material], next(per_mw), next(per_mw), share)
     return list(found.values())
 
 

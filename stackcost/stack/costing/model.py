@@ -10,8 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from stackcost.model.following import Changed, Variants
-from stackcost.model.input_columns import NewValue, OtherRowsError, moved_by
+from stackcost.model.following import Changed
 from stackcost.model.inputs import Parameter, without_range
 from stackcost.model.lines import units_of
 from stackcost.model.model import Certain, Changes, Drawn, Model, Sampler
@@ -24,6 +23,7 @@ from stackcost.stack.cell.rating import uses_polarisation
 from stackcost.stack.costing.breakdown import KINDS
 from stackcost.stack.costing.coverage import certain_in
 from stackcost.stack.costing.idle import OF_SPENT_STACKS, Settable
+from stackcost.stack.costing.left_out import left_out
 from stackcost.stack.costing.make_or_buy import Choice, choice_rows, make_or_buy
 from stackcost.stack.costing.price_origin import review_price_books
 from stackcost.stack.costing.ranged_cells import RangedCells
@@ -262,41 +262,28 @@ class DesignModel(Model):
             metrics |= {choice.make: found.make, choice.buy: found.buy, choice.saving: found.saved_by_making}
         return metrics
 
-    def without(self, entry: Entry) -> tuple[Costing, list[NewValue]]:
-        """The design without one of its overrides, and the inputs of its columns that then differ."""
-        log = Log()
-        design = self.design.with_overrides(
-            [each for each in self.request.overrides if each is not entry], log
-        )
-        log.check()
-        if key(entry.name) == "prices":
-            raise OtherRowsError
-        other, new_values = self.base.differences(design, log)
-        return other.in_cases(Variants(moved_by(new_values)), log), new_values
+    def unused(self, entries: Sequence[Entry]) -> list[bool | None]:
+        verdicts: list[bool | None] = []
+        for entry, other in zip(
+            entries, left_out(self.design, self.base, self.request.overrides, entries), strict=True
+        ):
+            if key(entry.name) in _SHOWN or (other and (other.is_needed or other.moves_a_figure(self.base))):
+                verdicts.append(False)
+            elif other is None or any(each.is_of_another_kind or self.choices for each in other.new_values):
+                verdicts.append(None)  # words, and a switch of make or buy, reach further than the figures
+            else:
+                verdicts.append(
+                    without_range(entry.name) != entry.name or self._is_news(entry, other.costing)
+                )
+        return verdicts
 
-    def is_unused(self, entry: Entry) -> bool | None:
-        if key(entry.name) in _SHOWN:
-            return False
-        try:
-            other, new_values = self.without(entry)
-        except InputError:  # the result needs the override
-            return False
-        except OtherRowsError:
-            return None
-        if (other.per_stack, other.rating.lines) != (self.base.per_stack, self.base.rating.lines):
-            return False
-        if any(other.cases.moved(*self.base.cases.read)):
-            return False
-        if any(each.is_of_another_kind for each in new_values):
-            return None
-        if without_range(entry.name) != entry.name:
-            return True
+    def _is_news(self, entry: Entry, other: Costing) -> bool | None:
+        """Whether a number that moves nothing differs from the book's, and has had no warning yet."""
         stated = self.parameter(entry.name)
         if not stated.field.units:
             return None
-        is_warned = stated.idle and stated.field.name not in self.side_effects
         typed, before = (str(each.design.inputs.parameter(entry.name).value) for each in (self.base, other))
-        return not is_warned and typed != before
+        return typed != before and (not stated.idle or stated.field.name in self.side_effects)
 
     def parameters(self) -> list[Parameter]:
         inputs, why_idle = self.design.inputs, self._settable.why_idle
@@ -339,13 +326,16 @@ class DesignModel(Model):
 
     def _is_rerated(self, name: str) -> bool:
         """Whether an override changes a figure that the book states, and does not just supply it."""
-        stated = replace(self.base.numbers, inputs=self.design.as_written[0]).get(name)
-        typed = self.base.numbers.get(name)
+        stated, typed = self._as_written(name), self.base.numbers.get(name)
         return stated is not None and typed is not None and not np.allclose(stated, typed, rtol=1e-9, atol=0)
 
     def _warn_of_fixed_parts(self, changed: Sequence[str]) -> None:
         for name in changed:
-            warn_of_fixed_parts(self.base, name, self.log)
+            cells = self._as_written("cells") or float(self.base.bill.parameters["cells"].value)
+            warn_of_fixed_parts(self.base, name, cells, self.log)
+
+    def _as_written(self, name: str) -> Number | None:
+        return replace(self.base.numbers, inputs=self.design.as_written[0]).get(name)
 
     def _warn_of_far_prices(self) -> None:
         for row in {id(item.price_row): item.price_row for item in self.base.items}.values():

@@ -99,12 +99,12 @@ class RangedCells:
         """``values`` has a row for each turn, in the unit of that input, and a column for each case."""
         changed = {}
         for column, cells in self._cells.items():
-            moved = values[cells.turns]
+            first, count = cells.turns[0], len(cells.turns)
+            is_run = np.array_equal(cells.turns, np.arange(first, first + count))
+            moved = values[first : first + count] if is_run else values[cells.turns]
             if (cells.slopes != 1).any():
-                moved *= cells.slopes
-            if cells.offset:
-                moved += cells.offset
-            changed[column] = Moved(cells.rows, moved)
+                moved = np.multiply(moved, cells.slopes, out=None if is_run else moved)
+            changed[column] = Moved(cells.rows, moved + cells.offset if cells.offset else moved)
         return changed
 
     def at_ends(self, turns: list[int]) -> Variants:

@@ -17,6 +17,7 @@ from stackcost.stack.costing.total import Costing, cost_design
 from stackcost.stack.schema import PARTS
 from stackcost.tables.schema import FORMAT_VERSION
 from stackcost.tables.values import Value
+from stackcost.units.numbers import Number
 
 _REMEDIES = {
     "cells": "Count them per cell, or change their quantities too.",
@@ -28,9 +29,12 @@ _FEWEST_CELLS = 10  # with fewer, a quantity may be that of the cells by chance
 _END_PLATE = re.compile(r"end[ _-]*(plate|platte)", re.IGNORECASE)
 
 
-def warn_of_fixed_parts(costing: Costing, name: str, log: Log) -> None:
-    """``name`` is cells or active_area. Both it and the power are doubled, to see which amounts move."""
-    bill, cells = costing.bill, float(costing.bill.parameters["cells"].value)
+def warn_of_fixed_parts(costing: Costing, name: str, cells: Number, log: Log) -> None:
+    """``name`` is cells or active_area, and ``cells`` are those that the bill was written for.
+
+    Both the figure and the power are doubled, to see which amounts move.
+    """
+    bill = costing.bill
     sizes = (bill.parameters[each] for each in (name, "power"))
     doubled = Variants(moved_by(NewValue(size, 0, 2 * size.value) for size in sizes))
     costs, is_fixed = bill.cost.values, np.ones(len(bill.rows), bool)
@@ -40,8 +44,8 @@ def warn_of_fixed_parts(costing: Costing, name: str, log: Log) -> None:
         return
     share, fixed = costs[~is_fixed].sum() / whole, np.flatnonzero(is_fixed & (costs > 0)).tolist()
     if name == "cells":
-        # In a bill that is counted per cell, a few pieces for each stack are meant to stay.
-        stays = ((bill.stated_in == "pcs") & (bill.pieces < cells / 2)).values & (share >= 0.5)
+        # In a bill that is counted per cell, a part with fewer pieces than cells is meant to stay.
+        stays = ((bill.stated_in == "pcs") & (bill.pieces < cells - 1)).values & (share >= 0.5)
         fixed = [row for row in fixed if not (stays[row] or _END_PLATE.search(bill.rows[row].text("part")))]
     if costs[fixed].sum() > _NOTABLE * whole:
         dearest = dict.fromkeys(

@@ -54,6 +54,9 @@ class Sums(NamedTuple):
     step_making: Number
 
 
+_NOT_SUMMED = Sums(np.nan, np.nan, np.nan, np.nan)
+
+
 @dataclass(frozen=True)
 class Costing:
     """A costed design. All costs are per stack, and are arrays where an input is one.
@@ -67,7 +70,7 @@ class Costing:
     workings: Workings
     cases: Cases
     unpriced: Sequence[Row]  # the rows that are left out
-    sums: Sums = Sums(0.0, 0.0, 0.0, 0.0)
+    sums: Sums = _NOT_SUMMED
     allowance: Number = 0.0
     per_stack: dict[str, Number] = field(default_factory=dict)
 
@@ -135,7 +138,7 @@ class Costing:
     @cached_property
     def materials(self) -> dict[str, Material]:
         """Those of the price list, by the `key` of their names."""
-        return self.bill.price_list.by_material(self.cases)
+        return self.bill.price_list.by_material(Cases(self.cases.inputs, self.cases.count))
 
     @cached_property
     def items(self) -> list[Item]:

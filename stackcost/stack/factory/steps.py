@@ -5,6 +5,8 @@ from __future__ import annotations
 from operator import mul, truediv
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from stackcost.model.columns import Figure, is_known, where
 from stackcost.model.following import Cases
 from stackcost.model.formulas import first_known, if_known, select
@@ -134,6 +136,7 @@ class Steps:
 
     def listed(self, cases: Cases) -> list[Step]:
         costs, needs = (zip(*cases.by_rows(*each), strict=True) for each in (self.cost[2:], self.needs))
+        costs = (np.array(np.broadcast_arrays(*each)) if np.ndim(each[0]) else each for each in costs)
         found = zip(self._bill.steps.stated, costs, needs, cases.by_row(self.runs), strict=True)
         names = _component_names(self._bill)
         return [

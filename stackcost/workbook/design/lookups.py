@@ -581,7 +581,7 @@ PROCESS = {
             _BOTH_AREAS,
             ('method<>"bottom-up"', ""),
             ('AND({key}<>"k",{key}<>"kassembly",{rows}=0)', "no part has this component"),
-            ('AND({per}="part",{by_name}="no")', "per part needs a part as component"),
+            ('AND({per}="part",{by_name}="no")', "per part names no part"),
             ('{hours}=""', "check the rate and annual_output"),
         )
     ),

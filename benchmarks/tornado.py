@@ -28,7 +28,7 @@ def write_design(folder: Path, parts: int, uncertainty: str = "") -> str:
 
 
 def write_tree(folder: Path, rows: int) -> str:
-    """Assemblies of ten rows with a yield. Every part has a range: on its own price, its material's or its cost."""
+    """Assemblies of ten rows with a yield. Every part has a range on its price or on its cost."""
     folder.mkdir()
     assemblies, materials = rows // 10, rows // 100
     parts = [

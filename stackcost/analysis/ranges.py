@@ -15,7 +15,7 @@ _VALUES_AT_ONCE = 32_768  # which stay near the processor
 
 
 class Ranges:
-    """``names`` are those of the rows of uniform numbers. ``own`` has the distributions that no range gives."""
+    """``names`` are those of the rows of uniform numbers. ``own`` has distributions that are no range."""
 
     def __init__(
         self,
@@ -36,7 +36,7 @@ class Ranges:
         ]
 
     def values(self, uniform: Array) -> Array:
-        """A row for each parameter, in the unit of its value. It may take the place of its uniform numbers."""
+        """A row for each parameter, in the unit of its value. It may overwrite the uniform numbers."""
         values = uniform[: len(self._rows)] if self._is_in_order else uniform[self._rows]
         size = max(1, _VALUES_AT_ONCE // uniform.shape[1])
         for turn, distribution in self._own.items():

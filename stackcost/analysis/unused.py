@@ -39,7 +39,7 @@ def checked_result(model: M, result_of: Callable[[M], R]) -> R:
             or _only_describes(field)
             or field.name in model.side_effects
         ),
-        model.unused,
+        model.without_effect,
     )
     return replace(result, warnings=model.log.listed_warnings)
 

@@ -18,7 +18,7 @@ from stackcost.model.cases import refuse_cases
 from stackcost.model.inputs import default_of
 from stackcost.model.years import Years
 from stackcost.problems import Place, Problem
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.units.numbers import Number
 
 _NOISE = 1e-9

@@ -12,7 +12,7 @@ from stackcost.hydrogen.schema import DEPRECIATION_SHARES
 from stackcost.model.cases import refuse_cases
 from stackcost.model.formulas import first_known, select
 from stackcost.model.model import Figures
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.tables.books import read_table
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import Table, by_name, number

@@ -38,7 +38,8 @@ from stackcost.problems import InputError, Kind, Log
 from stackcost.series import read_prices
 from stackcost.stack.cell import electrochemistry
 from stackcost.stack.technology import technology_key
-from stackcost.study.model import Case, StudyResult, study_of
+from stackcost.study.case import Case
+from stackcost.study.model import StudyResult, study_of
 from stackcost.tables.schema import Table
 from stackcost.tables.values import Value
 from stackcost.units.money import Money

@@ -34,7 +34,7 @@ from stackcost.model.model import Figures
 from stackcost.model.years import Keep, unnamed
 from stackcost.problems import InputError, Log, Place
 from stackcost.stack.costing.breakdown import per_kw
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.units.numbers import Number
 
 # By a parameter, those that it needs unless it is zero.

@@ -15,7 +15,8 @@ from stackcost.problems import InputError, Place
 from stackcost.stack.cell import electrochemistry
 from stackcost.stack.cell.rating import uses_polarisation
 from stackcost.stack.schema import POLARISATION
-from stackcost.study.model import Case, StudyModel
+from stackcost.study.case import Case
+from stackcost.study.model import StudyModel
 from stackcost.tables.values import Value
 from stackcost.units.numbers import Number
 

@@ -20,7 +20,8 @@ from stackcost.model.lines import Line, units_of
 from stackcost.model.model import Progress, no_progress
 from stackcost.model.result import context
 from stackcost.problems import InputError, Place
-from stackcost.study.model import Case, StudyResult
+from stackcost.study.case import Case
+from stackcost.study.model import StudyResult
 from stackcost.tables.values import Value
 from stackcost.units.numbers import Number
 from stackcost.units.unit import HOURS_PER_YEAR, parse_unit

@@ -17,7 +17,8 @@ from stackcost.model.routes import study_name
 from stackcost.problems import InputError, Kind, Log, Place, some
 from stackcost.series import read_profiles
 from stackcost.series.reading import Series
-from stackcost.study.model import Case, Stack, StudyModel
+from stackcost.study.case import Case
+from stackcost.study.model import Stack, StudyModel
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import key
 from stackcost.tables.values import Value

@@ -1,4 +1,4 @@
-"""An assembly's price that an ERP system has only added up from its parts. It is a check, and no quotation."""
+"""An assembly's price that an ERP system has only added up from its parts. It is a check, and no offer."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _MOST_ROUNDING = 0.001  # as a share of the sum
 
 
 def mark_rolled_up(rows: Sequence[Row], tree: Tree, in_book: bool) -> None:
-    """A price stays an offer if its row says so: it is quoted or bought or, in our own format, has a sourcing."""
+    """A price stays an offer if its row is quoted or bought or, in our own format, has a sourcing."""
     priced = [index for index, row in enumerate(rows) if tree.is_assembly(index) and has_quotation(row)]
     sums = [_sums(rows, tree, share) for share in (line_yield, lambda row: 1.0)] if priced else []
     for index in priced:

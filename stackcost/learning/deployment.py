@@ -14,7 +14,7 @@ from stackcost.learning.trajectory import Curve
 from stackcost.learning.trajectory_study import curve_of
 from stackcost.model.cases import refuse_cases
 from stackcost.problems import InputError, Problem
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.units.numbers import Array, Number
 
 

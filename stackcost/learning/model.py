@@ -28,7 +28,7 @@ from stackcost.model.cases import refuse_cases
 from stackcost.model.lines import units_of
 from stackcost.model.result import context
 from stackcost.problems import InputError, Place, plural, quoted
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.tables.values import Value
 from stackcost.units.numbers import Number
 from stackcost.units.unit import NO_UNIT, parse_unit

@@ -11,7 +11,7 @@ import numpy as np
 from stackcost.learning.schema import REST_OF_SYSTEM
 from stackcost.model.study_schema import STACK_SHARE
 from stackcost.stack.technology import technology_key
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.tables.books import read_table
 from stackcost.tables.builtin import DATA
 from stackcost.tables.schema import BASIS, SOURCE, Field, Table, by_name, key, year

@@ -10,7 +10,8 @@ from stackcost.learning.schema import TRAJECTORY, TRAJECTORY_FILE
 from stackcost.learning.trajectory import COLUMNS, Curve, Trajectory
 from stackcost.model.inputs import book_moneys
 from stackcost.problems import InputError, quoted
-from stackcost.study.model import Case, StudyModel
+from stackcost.study.case import Case
+from stackcost.study.model import StudyModel
 from stackcost.tables.books import Entry, read_books
 from stackcost.tables.schema import Table, key
 from stackcost.tables.values import Row, Value

@@ -222,7 +222,7 @@ class Key:
         return column
 
     def up(self, column: Figure, passes: Figure) -> Figure:
-        """In a tree, a column summed over each row and all beneath it, as far as each row ``passes`` it up."""
+        """In a tree, a column summed over each row and all beneath it, as far as each ``passes`` it up."""
         for hop in self._hops:
             column, passes = column + hop.sum(where(passes, column, 0.0)), passes & hop.take(passes, False)
         return column
@@ -252,7 +252,7 @@ class Key:
         return np.where(self.positions[rows] < 0, -1, variants * self.to.size + self.positions[rows])
 
     def naming(self, named: Positions, trace: Trace | None = None) -> tuple[Positions, Positions]:
-        """The rows that name each of these rows of the other table in turn, and how many there are of each."""
+        """The rows that name each of these rows of the other table in turn, and how many each has."""
         variants, rows = np.divmod(named, self.to.size or 1)
         (order, starts), counts = self._grouped, self.counts[rows]
         if trace:
@@ -372,4 +372,4 @@ def _union(each: Sequence[Positions | None]) -> Positions | None:
     if all(positions is found[0] or np.array_equal(positions, found[0]) for positions in found[1:]):
         return found[0] if found else None
     joined = np.sort(np.concatenate(found), kind="stable")
-    return joined[np.append(True, joined[1:] != joined[:-1])]
+    return np.compress(np.append(True, joined[1:] != joined[:-1]), joined)

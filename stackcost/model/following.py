@@ -74,7 +74,7 @@ class _Trace:
         elif (step := column.follow(self)) is None or not len(step.positions):
             return None
         else:
-            positions, values = step.positions, _for_each_row(step.compute(self.values), step.positions)
+            positions, values = step.positions, _for_each_row(step.compute(self.values), len(step.positions))
             self.steps.append((column, step.compute))
         if self._variants:
             before = self.before(column, positions)
@@ -122,12 +122,8 @@ class _Trace:
         return [None if positions is None else Moved(positions, self.values[c]) for c, positions in pairs]
 
 
-def _for_each_row(values: Values, positions: Positions) -> Values:
-    return (
-        values
-        if len(values) == len(positions)
-        else np.broadcast_to(values, (len(positions), values.shape[1]))
-    )
+def _for_each_row(values: Values, rows: int) -> Values:
+    return values if len(values) == rows else np.broadcast_to(values, (rows, values.shape[1]))
 
 
 def _in_cases(inputs: Changed, cases: slice) -> dict[Column, Moved]:
@@ -149,7 +145,7 @@ class _Plan:
         done_with: dict[Column, list[Column]] = {}
         for each in last_use.keys() - set(columns):
             done_with.setdefault(last_use[each], []).append(each)
-        self._steps = [(c, compute, trace.moved(c), done_with.get(c, ())) for c, compute in trace.steps]
+        self._steps = [(c, compute, len(trace.values[c]), done_with.get(c, ())) for c, compute in trace.steps]
         self._block = max(_LEAST_BLOCK, _VALUES_AT_ONCE // max(map(len, trace.values.values()), default=1))
 
     def run(self, inputs: Changed, count: int) -> list[Moved | None]:
@@ -161,8 +157,8 @@ class _Plan:
             block = slice(start, start + self._block)
             values = {column: moved.values for column, moved in _in_cases(inputs, block).items()}
             with np.errstate(all="ignore"):
-                for column, compute, positions, done_with in self._steps:
-                    values[column] = _for_each_row(compute(values), positions)
+                for column, compute, rows, done_with in self._steps:
+                    values[column] = _for_each_row(compute(values), rows)
                     for each in done_with:
                         del values[each]
             for column, moved in zip(self._columns, found, strict=True):

@@ -39,7 +39,9 @@ class Drawn(Measure):
     """
 
 
-def as_drawn(parameters: Sequence[Parameter], values: Array, turns: Iterable[int] | None = None) -> Changes:
+def as_drawn(
+    parameters: Sequence[Parameter], values: Array, turns: Iterable[int] | None = None
+) -> Mapping[str, Measure]:
     """The rows of ``values`` as the draws of these parameters, or of those that have these turns."""
     taken = (
         (parameters[turn], values[turn]) for turn in (range(len(parameters)) if turns is None else turns)
@@ -186,8 +188,8 @@ class Model(ABC):
             metric, np.nan
         )
 
-    def unused(self, entries: Sequence[Entry]) -> list[bool | None]:
-        """Whether to warn that each override changes nothing. It is None if only a run without it can tell."""
+    def without_effect(self, entries: Sequence[Entry]) -> list[bool | None]:
+        """Whether to warn that each override changes nothing. None if only a run without it can tell."""
         return [None] * len(entries)
 
     def own_distributions(self) -> Mapping[str, Callable[[Array], Array]]:

@@ -57,7 +57,7 @@ def _is_per_stack(step: Row) -> bool:
 
 
 def _with_cell_area(inputs: Inputs) -> Iterator[int]:
-    """In version 1, a row that is counted per cell and states no area takes the cell's, whatever its sizes."""
+    """In version 1, a row per cell that states no area takes the cell's, whatever its sizes."""
     rows, in_cell = inputs.tables[PARTS], cache(lambda: _rows_in_cell(inputs.tables[PARTS]))
     priced = (row for row in reversed(inputs.tables[PRICES]) if "price" in row)
     units = {key(row.text("material")): priced_in(row["price"], PRICES.fields["price"]) for row in priced}

@@ -470,7 +470,7 @@ PROCESS = Table(
         Field("component", "Component, part or assembly that it makes; empty for final assembly and testing"),
         replace(
             _PER,
-            about="What the quantity is counted per. With neither, each piece of the part named, or the stack",
+            about="What the quantity is counted per; with neither, each piece of a part that it names",
             choices=(*_PER.choices, "part"),
         ),
         number("quantity", "Pieces that it makes; 1 unless stated", "1, pcs", "2"),

@@ -45,6 +45,7 @@ from stackcost.stack.costing.model import DesignModel
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.design import assemble, with_prices_read
 from stackcost.stack.schema import DESIGN_PARAMETERS, IN_OPERATION
+from stackcost.study.case import Case, case_of
 from stackcost.tables.books import Book, Entry
 from stackcost.tables.schema import COMMON_PARAMETERS, CORRELATIONS, BookKind, Field, Table, key
 from stackcost.tables.sources import OpenBook, Source
@@ -59,36 +60,6 @@ _USED_BY_STUDIES = (*IN_OPERATION, "recovery", "refining_cost")  # though they m
 Stack: TypeAlias = "Source | OpenBook | list[Book]"
 
 
-@dataclass(frozen=True)
-class Case:
-    """A study's inputs, with its design costed."""
-
-    numbers: Numbers
-    costing: Costing | None
-    log: Log
-
-    @property
-    def inputs(self) -> Inputs:
-        return self.numbers.inputs
-
-    def column(self, table: Table, name: str, row: Row) -> Number:
-        return row[name].in_model_unit(table.fields[name], self.numbers.exchange)
-
-    def design_price(self) -> Number:
-        """The design's price per kW of stack input."""
-        assert self.costing is not None
-        per_kw, name = self.costing.per_kw, self.costing.design.inputs.name
-        if per_kw is None:
-            raise InputError(
-                'a study needs the cost per kW; give the design a power, or --set "power=1 MW"', Place(name)
-            )
-        if not np.any(per_kw["labour"]) and np.all(per_kw["price"] == per_kw["direct"]):
-            self.log.warn(
-                f"{name} has no labour, overhead or margin, so a factory cost is taken as the purchase price."
-            )
-        return per_kw["price"]
-
-
 @dataclass(frozen=True, kw_only=True)
 class StudyResult(Result):
     _model: StudyModel = field(repr=False, compare=False)
@@ -97,14 +68,6 @@ class StudyResult(Result):
 def study_of(result: StudyResult) -> StudyModel:
     """The study behind a result."""
     return result._model
-
-
-def _case(numbers: Numbers, costing: Costing | None, log: Log) -> Case:
-    """With the design's figures of its use in place of the study's."""
-    inputs, theirs = numbers.inputs, costing.design.inputs.settings if costing else Row({})
-    if stated := {name: theirs[name] for name in IN_OPERATION if name in theirs and name in inputs.fields}:
-        numbers = replace(numbers, inputs=replace(inputs, settings=Row(inputs.settings.values | stated)))
-    return Case(numbers, costing, log)
 
 
 class StudyModel(Model):
@@ -151,7 +114,9 @@ class StudyModel(Model):
         own = self.own_money.otherwise(stated).otherwise(used).otherwise(draft.money if draft else self.money)
         self._currency = own.currency
         self.exchange = self._exchange_for(self.inputs, log)
-        self.base = _case(Numbers(self.inputs, self.exchange), self.design.base if self.design else None, log)
+        self.base = case_of(
+            Numbers(self.inputs, self.exchange), self.design.base if self.design else None, log
+        )
         self.review_books()
         self.warn_of_idle(request.overrides)
         for entry in request.overrides:
@@ -266,10 +231,10 @@ class StudyModel(Model):
             parameters, lambda changes, moved: self.compute(self.case(changes, moved)).get(metric, np.nan)
         )
 
-    def unused(self, entries: Sequence[Entry]) -> list[bool | None]:
+    def without_effect(self, entries: Sequence[Entry]) -> list[bool | None]:
         """One that moves a metric is found without costing the design anew."""
         if self.design is None or self.is_slow:
-            return super().unused(entries)
+            return super().without_effect(entries)
         design, overrides = self.design, self.design.request.overrides
         routed = [next((each for each in overrides if each.cells is entry.cells), entry) for entry in entries]
         others = left_out(design.design, design.base, overrides, routed)
@@ -284,14 +249,14 @@ class StudyModel(Model):
             after = self.compute(self._case_with(self._own_overrides, self.base.costing))
         except InputError:
             return False
-        return any(
-            abs(before.get(name, figure) - figure) > 1e-9 * abs(figure) for name, figure in after.items()
+        return not all(
+            np.allclose(before.get(name, x), x, 1e-9, 0, equal_nan=True) for name, x in after.items()
         )
 
     def _case_with(self, overrides: Sequence[Entry], costing: Costing | None) -> Case:
         inputs = self._as_written.with_entries(overrides, self.own_money, log := Log())
         log.check()
-        return _case(Numbers(inputs, self._exchange_for(inputs, Log())), costing, log)
+        return case_of(Numbers(inputs, self._exchange_for(inputs, Log())), costing, log)
 
     def with_request(self, request: Request, log: Log) -> Self:
         return self._with_stack(
@@ -314,7 +279,7 @@ class StudyModel(Model):
         theirs = {route: changes[name] for name, route in routes.items() if route is not None}
         theirs |= dict.fromkeys(self._displaced(changes), "")
         numbers = Numbers(inputs, self._exchange_for(inputs, log))
-        return _case(numbers, self.design.costing(theirs, cells) if self.design else None, log)
+        return case_of(numbers, self.design.costing(theirs, cells) if self.design else None, log)
 
     def _exchange_for(self, inputs: Inputs, log: Log) -> Exchange:
         """The study and its design share their index values and exchange rates. The study's come first."""

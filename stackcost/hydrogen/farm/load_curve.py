@@ -10,7 +10,7 @@ from stackcost.hydrogen.farm.schema import LOAD_CURVE
 from stackcost.hydrogen.plant import follows_voltage, stack_power_share
 from stackcost.problems import InputError
 from stackcost.stack.cell.rating import curve_voltage, uses_polarisation
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.units.numbers import Array, brief
 
 _CURRENTS = np.linspace(0, 1, 1001)  # as shares of the rated current density

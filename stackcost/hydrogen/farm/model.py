@@ -36,7 +36,7 @@ from stackcost.model.lines import Line
 from stackcost.model.years import Keep, unnamed
 from stackcost.problems import InputError, Log, Place
 from stackcost.stack.schema import POLARISATION
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.tables.books import Entry
 from stackcost.tables.schema import key
 from stackcost.tables.values import Value, cell_text

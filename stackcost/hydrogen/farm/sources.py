@@ -11,7 +11,7 @@ from stackcost.hydrogen.farm.schema import FARM_SOURCES
 from stackcost.hydrogen.weather import warn_if_short, warn_if_synthetic
 from stackcost.problems import InputError, Log, Place, quoted, some
 from stackcost.series.reading import Series
-from stackcost.study.model import Case
+from stackcost.study.case import Case
 from stackcost.tables.schema import key
 from stackcost.units.numbers import Array, Number
 from stackcost.units.unit import HOURS_PER_YEAR

@@ -103,7 +103,7 @@ class CaseChecks:
         self._bill, price_list = bill, bill.price_list
         is_used, purchases = bill.material.any(bill.takes_material), bill.material_purchases
         self._too_wide = bill.is_costed & bill.sizes.hole_is_too_wide
-        self._too_few = is_used & is_known(purchases) & ~reaches(purchases, price_list.material_first_start)  # type: ignore[operator]
+        self._too_few = is_used & is_known(purchases) & ~reaches(purchases, price_list.material_first_start)
         is_sold = price_list.material.take(is_used & price_list.material_states("scrap_price"), False)
         self._too_dear = bill.holding & where(
             is_sold, price_list.scrap_price > price_list.prices.in_case, False

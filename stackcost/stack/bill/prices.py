@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ class Material(NamedTuple):
         """The figures that hold at these yearly purchases in each case, with the row of the first case."""
         ranks = [break_rank(np.nan if purchases is None else purchases, each.start) for each in self.breaks]
         if not np.ndim(best := np.argmax(np.broadcast_arrays(*ranks), axis=0)):
-            return self.breaks[best]
+            return self.breaks[int(best)]
         _, *figures = zip(*self.breaks, strict=True)
         holds = [best == turn for turn in range(len(ranks))]
         return Break(self.breaks[best[0]].row, *(np.select(holds, each) for each in figures))
@@ -129,8 +130,8 @@ class PriceList:
 
     def by_material(self, cases: Cases) -> dict[str, Material]:
         """Every material with its figures, by the `key` of its name."""
-        figures = (self.start, self.prices.in_case, self.prices.reference, self.fee, self.scrap_price)
-        figures += (self.reference_scrap_price, self.recovery, self.refining_cost)
+        figures = [self.start, self.prices.in_case, self.prices.reference, self.fee, self.scrap_price]
+        figures += [self.reference_scrap_price, self.recovery, self.refining_cost]
         each = list(map(Break, self.cells.stated, *cases.by_rows(*figures)))
         listed = zip(
             self.materials.names, *cases.by_rows(self.material_unit, self.material_density), strict=True
@@ -174,7 +175,7 @@ def _in_order(stated: Sequence[Row], rows: list[int]) -> list[int]:
     unit = priced_in(stated[rows[0]]["price"], _PRICE)
     starts = {index: _checked_start(stated[index], unit) for index in rows}
     ordered = sorted(rows, key=lambda index: float(np.mean(starts[index]))) if len(rows) > 1 else rows
-    for before, index in zip(ordered, ordered[1:], strict=False):
+    for before, index in pairwise(ordered):
         if np.any(starts[before] == starts[index]):
             raise InputError(
                 f"{quoted(stated[index].text('material'))} is priced twice, first in "

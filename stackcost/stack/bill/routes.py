@@ -26,7 +26,7 @@ def joint_yield(by_name: Number | None, by_component: Number | None) -> Number |
 
 
 class RouteKeys:
-    """The route of each step, and of each row. A name means the rows of that name, or else of that component."""
+    """The route of each step and row. A name means the rows of that name, or else of that component."""
 
     def __init__(self, tree: Tree, parts: Rows, steps: InputColumns) -> None:
         names = [key(step.text("component")) for step in steps.stated]

@@ -44,7 +44,7 @@ _STACKS = Line("stacks_per_year", "yearly output", "stacks a year")
 
 
 class Size:
-    """What rows are counted per: the cells, their active area in m², the power in kW and the yearly output."""
+    """What rows are counted per: the cells, their active area in m², the power in kW, the yearly output."""
 
     NAMES = ("cells", "active_area", "power", "stacks_per_year")
 

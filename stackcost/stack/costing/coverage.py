@@ -62,7 +62,10 @@ def without_range(
 def _costs_with(factors: Changed, costing: Costing) -> Iterator[tuple[Item, Number]]:
     left = costing.workings.cases(joined(costing.cases.inputs, factors)).by_row(costing.workings.cost)
     for item in costing.items:
-        yield item, left[item.position] if abs(left[item.position]) > _ROUNDING * abs(item.cost) else 0.0
+        yield (
+            item,
+            left[item.position] if abs(left[item.position]) > _ROUNDING * abs(float(item.cost)) else 0.0,
+        )
 
 
 def _to_nothing(costing: Costing, spreads: Mapping[str, Spread], varied: Iterable[str]) -> Changed:

@@ -257,12 +257,12 @@ class DesignModel(Model):
     def _of_choices(self, costing: Costing) -> dict[str, Number]:
         offered = set(choice_rows(costing)) if self.choices else ()
         choices = {choice: index for choice, index in self.choices.items() if index in offered}
-        metrics = {}
+        metrics: dict[str, Number] = {}
         for choice, found in zip(choices, make_or_buy(costing, list(choices.values())), strict=True):
             metrics |= {choice.make: found.make, choice.buy: found.buy, choice.saving: found.saved_by_making}
         return metrics
 
-    def unused(self, entries: Sequence[Entry]) -> list[bool | None]:
+    def without_effect(self, entries: Sequence[Entry]) -> list[bool | None]:
         verdicts: list[bool | None] = []
         for entry, other in zip(
             entries, left_out(self.design, self.base, self.request.overrides, entries), strict=True
@@ -331,7 +331,7 @@ class DesignModel(Model):
 
     def _warn_of_fixed_parts(self, changed: Sequence[str]) -> None:
         for name in changed:
-            cells = self._as_written("cells") or float(self.base.bill.parameters["cells"].value)
+            cells = float(self._as_written("cells") or self.base.bill.parameters["cells"].value)
             warn_of_fixed_parts(self.base, name, cells, self.log)
 
     def _as_written(self, name: str) -> Number | None:

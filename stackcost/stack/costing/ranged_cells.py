@@ -27,7 +27,7 @@ from stackcost.units.unit import Measure
 
 
 class _Cells(NamedTuple):
-    """Cells of one column. Each is ``offset`` + its ``slope`` × the value of the input that has its ``turn``."""
+    """Cells of one column. Each is ``offset`` + its slope × the value of the input that has its turn."""
 
     turns: Positions
     rows: Positions
@@ -121,7 +121,7 @@ class RangedCells:
 def _reached(
     design: Design, base: Costing, parameters: Mapping[int, Parameter], drawn: bool
 ) -> dict[int, list[NewValue]]:
-    """By each parameter's turn, its cells at both of its ends. One that does more than scale them is left out."""
+    """By each parameter's turn, its cells at both ends. One that does more than scale them is left out."""
     if not parameters or base.cases.inputs:
         return {}
     changes = {p.name: Measure(p.ends, p.value.unit) for p in parameters.values() if p.value}

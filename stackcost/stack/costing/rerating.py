@@ -17,11 +17,10 @@ from stackcost.stack.costing.total import Costing, cost_design
 from stackcost.stack.schema import PARTS
 from stackcost.tables.schema import FORMAT_VERSION
 from stackcost.tables.values import Value
-from stackcost.units.numbers import Number
 
 _REMEDIES = {
     "cells": "Count them per cell, or change their quantities too.",
-    "active_area": "Give them an area_factor and a price by area or mass, or change their sizes and prices too.",
+    "active_area": "Give them an area_factor and a price by area or mass, or change them too.",
 }
 RATED_BY = tuple(_REMEDIES)
 _NOTABLE = 0.02  # of the materials
@@ -29,7 +28,7 @@ _FEWEST_CELLS = 10  # with fewer, a quantity may be that of the cells by chance
 _END_PLATE = re.compile(r"end[ _-]*(plate|platte)", re.IGNORECASE)
 
 
-def warn_of_fixed_parts(costing: Costing, name: str, cells: Number, log: Log) -> None:
+def warn_of_fixed_parts(costing: Costing, name: str, cells: float, log: Log) -> None:
     """``name`` is cells or active_area, and ``cells`` are those that the bill was written for.
 
     Both the figure and the power are doubled, to see which amounts move.
@@ -45,15 +44,15 @@ def warn_of_fixed_parts(costing: Costing, name: str, cells: Number, log: Log) ->
     share, fixed = costs[~is_fixed].sum() / whole, np.flatnonzero(is_fixed & (costs > 0)).tolist()
     if name == "cells":
         # In a bill that is counted per cell, a part with fewer pieces than cells is meant to stay.
-        stays = ((bill.stated_in == "pcs") & (bill.pieces < cells - 1)).values & (share >= 0.5)
+        stays = (bill.stated_in.values == "pcs") & (bill.pieces.values < cells - 1) & (share >= 0.5)
         fixed = [row for row in fixed if not (stays[row] or _END_PLATE.search(bill.rows[row].text("part")))]
     if costs[fixed].sum() > _NOTABLE * whole:
         dearest = dict.fromkeys(
             bill.rows[row].text("part") for row in sorted(fixed, key=lambda row: -costs[row])
         )
         log.warn(
-            f"{name} changes, but only {100 * share:.0f} % of the materials follow it. The dearest parts that do "
-            f"not are {some(map(quoted, dearest), 4)}. {_REMEDIES[name]}"
+            f"{name} changes, but only {100 * share:.0f} % of the materials follow it. The dearest parts "
+            f"that do not are {some(map(quoted, dearest), 4)}. {_REMEDIES[name]}"
         )
 
 
@@ -85,8 +84,9 @@ def counted_per_cell(costing: Costing, log: Log) -> Costing:
         found = {index: per for index, per in found.items() if recounted({index: per})}
         other = recounted(found)
     if found and other:
+        names = some(bill.rows[index].text("part") for index in found)
         log.note(
-            f"The stack has {cells:.0f} cells, so these rows are now counted per cell, and follow a change in "
-            f"cells: {some(bill.rows[index].text('part') for index in found)}. The cost is the same."
+            f"The stack has {cells:.0f} cells, so these rows are now counted per cell, and follow a "
+            f"change in cells: {names}. The cost is the same."
         )
     return other or costing

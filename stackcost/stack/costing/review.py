@@ -113,9 +113,10 @@ def _review_routes(bill: Bill, steps: Steps, log: Log) -> None:
             bought.setdefault(route.positions[index], []).append(quoted(bill.rows[index].text("part")))
     for index in rows_where(steps.runs & (steps.per != PART)):
         if names := bought.get(keys.of_step.positions[index]):
+            component = quoted(bill.steps.stated[index].text("component"))
             log.warn(
-                f"The steps of {quoted(bill.steps.stated[index].text('component'))} are charged in full, though "
-                f"{some(names)} is bought, since they make other rows too. Let a step name the part that it makes."
+                f"The steps of {component} are charged in full, though {some(names)} is bought, since they "
+                "make other rows too. Let a step name the part that it makes."
             )
     is_worked: Figure = keys.by_name.take(bill.routes.runs, False)
     for index in rows_where(
@@ -136,8 +137,8 @@ def _review_counts(bill: Bill, steps: Steps, log: Log) -> None:
             steps.pieces_held.values[index],
         )
         log.warn(
-            f"{quoted(step.text('step'))} makes {brief(float(made))} for a stack that holds {brief(float(held))} "
-            f"pieces of {quoted(step.text('component'))}. To make them all, set its per to part"
+            f"{quoted(step.text('step'))} makes {brief(float(made))} for a stack that holds "
+            f"{brief(float(held))} of {quoted(step.text('component'))}. To make them all, set its per to part"
             f"{' and clear its quantity' * ('quantity' in step)}.",
             step.place_of("component"),
         )

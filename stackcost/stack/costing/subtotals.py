@@ -78,7 +78,7 @@ class Subtotals:
         self.to_buy = bill.cost_if_bought * factor
 
     def _spread(self, steps: Steps) -> None:
-        """Buying a row does away with its share of a step that follows its pieces, or whose rows can all be bought."""
+        """Buying a row saves its share of a step that is per part, or whose rows can all be bought."""
         bill = self._bill
         assert bill.routes is not None
         keys, is_per_part = bill.routes.keys, steps.per == PART

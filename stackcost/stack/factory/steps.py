@@ -66,7 +66,7 @@ def rate_unit(step: Row) -> str:
 
 
 def good_pieces(pieces: Number, yield_above: Number, component_yield: Number | None) -> Number:
-    """The pieces of a part that must leave its own steps, since some are lost with what they are built into."""
+    """The pieces of a part that must leave its own steps, since some are lost with their assembly."""
     share: Number = yield_above * first_known(component_yield, 1.0)
     return pieces / share
 
@@ -136,8 +136,8 @@ class Steps:
 
     def listed(self, cases: Cases) -> list[Step]:
         costs, needs = (zip(*cases.by_rows(*each), strict=True) for each in (self.cost[2:], self.needs))
-        costs = (np.array(np.broadcast_arrays(*each)) if np.ndim(each[0]) else each for each in costs)
-        found = zip(self._bill.steps.stated, costs, needs, cases.by_row(self.runs), strict=True)
+        in_cases = (np.array(np.broadcast_arrays(*each)) if np.ndim(each[0]) else each for each in costs)
+        found = zip(self._bill.steps.stated, in_cases, needs, cases.by_row(self.runs), strict=True)
         names = _component_names(self._bill)
         return [
             Step(

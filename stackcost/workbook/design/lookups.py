@@ -561,7 +561,8 @@ PROCESS = {
         "their area [m²]",
     ),
     "row_pieces": Lookup(
-        f'IF({{per_used}}="part",SUMIF({_IS_WORKED},parts_pieces),{_of_its_rows("SUMIFS", summed="parts_pieces,")})',
+        f'IF({{per_used}}="part",SUMIF({_IS_WORKED},parts_pieces),'
+        f"{_of_its_rows('SUMIFS', summed='parts_pieces,')})",
         "pieces of its rows",
     ),
     "avoidable": Lookup(

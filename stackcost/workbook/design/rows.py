@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -204,15 +204,13 @@ def process_rows(costing: Costing, inputs: InputCells) -> list[Cells]:
 
 def as_cells(columns: Mapping[str, Figure]) -> list[Cells]:
     """The engine's columns row by row, as a sheet has them: with yes or no, and empty where missing."""
-    listed = (
-        np.where(values, "yes", "no")
-        if values.dtype == bool
-        else np.where(values == values, values.astype(object), None)  # type: ignore[call-overload]
-        for values in (column.values for column in columns.values())
-    )
-    return [
-        dict(zip(columns, row, strict=True)) for row in zip(*(each.tolist() for each in listed), strict=True)
-    ]
+    listed: list[Iterable[Any]] = []
+    for values in (column.values for column in columns.values()):
+        cells = values.tolist()
+        listed.append(
+            map(yes_or_no, cells) if values.dtype == bool else (x if x == x else None for x in cells)
+        )
+    return [dict(zip(columns, row, strict=True)) for row in zip(*listed, strict=True)]
 
 
 def _tidy(value: Number) -> float:

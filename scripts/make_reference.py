@@ -16,7 +16,7 @@ OPENING = """\
 
 <!-- Written by scripts/make_reference.py from the schema. -->
 
-This is format version 2; [version 1](bills.md#books-of-version-1) opens too.
+This is format version 3; [older books](bills.md#older-books) open too.
 
 A **book** is a workbook whose sheets are tables, or a folder of CSV files with the
 same names. A lone file is a book of one table. Names match whatever their case, spaces, hyphens and

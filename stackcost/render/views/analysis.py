@@ -61,7 +61,7 @@ def sweep_document(fractions: Sweep) -> Document:
     )
     choices = _make_or_buy(result)
     if choices and tables:
-        costs = [name for choice in choices for name in (*choice[1:], choice.saving)]
+        costs = [name for choice in choices for name in _shown_of(choice, result)]
         tables.append(replace(table(costs, True), title="Make or buy", strong=()))
     answer += [_cheaper_way(result, fractions, choice) for choice in choices]
     sections = [
@@ -101,6 +101,14 @@ def _make_or_buy(result: Sweep) -> list[Choice]:
         return len({f"{row[name]:.9g}" for row in result.rows if math.isfinite(row[name])}) > 1
 
     return [choice for choice in result.make_or_buy if any(map(moves, (*choice[1:], choice.saving)))]
+
+
+def _shown_of(choice: Choice, result: Sweep) -> list[str]:
+    """Its two costs, and the saving too where that is not just their difference."""
+    _, make, buy = choice
+    rows = (row for row in result.rows if math.isfinite(row[choice.saving]))
+    differs = any(not math.isclose(row[make] + row[choice.saving], row[buy], rel_tol=1e-9) for row in rows)
+    return [make, buy, *[choice.saving] * differs]
 
 
 def _cheaper_way(result: Sweep, fractions: Sweep, choice: Choice) -> str:

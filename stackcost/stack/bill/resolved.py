@@ -57,7 +57,7 @@ class Bill:
     def _count_pieces(self) -> None:
         parts, per = self.parts, self.parts.text("per")
         self.stated_in = parts.read("quantity", quantity_unit, "pcs")
-        self.count = assembly_count(
+        self.count: Figure = assembly_count(
             parts, self.stated_in, parts.read("quantity", lambda row: row["quantity"].number)
         )
         self.own_yield = process_yield(parts, self.routes.step_yield if self.routes else None)

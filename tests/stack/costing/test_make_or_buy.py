@@ -135,3 +135,13 @@ def test_the_scrap_of_a_shared_assembly_is_credited_where_it_arises(write):
     costs = {each.part: each.cost for each in stackcost.cost("b").assemblies}
     # On the left 20 kg stay of 40 kg bought, and on the right 30 kg of 37.5 kg.
     assert (costs["left"], costs["right"]) == pytest.approx((400 - 20 * 4, 375 - 7.5 * 4))
+
+
+@pytest.mark.parametrize("price", [30.0, 37.5])
+def test_a_rolled_up_cost_may_skip_a_level_and_may_hold_the_yields(write, price):
+    write("b/stack.csv", STACK)
+    rows = f"cell,,4,,{price} EUR\nMEA,cell,2,,\nmembrane,MEA,3,80 %,5 EUR"
+    write("b/parts.csv", f"part,parent,quantity,yield,price\n{rows}")
+    assert not stackcost.cost("b").make_or_buy
+    write("b/parts.csv", f"part,parent,quantity,yield,price,basis\n{rows.replace('EUR', 'EUR,quoted', 1)}")
+    assert [each.switch for each in stackcost.cost("b").make_or_buy] == pytest.approx([4 * price - 150])

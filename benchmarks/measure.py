@@ -1,6 +1,5 @@
 """Timing and memory, for comparing two things in one run."""
 
-import os
 import statistics
 import subprocess
 import sys
@@ -25,11 +24,12 @@ def process(*arguments: str) -> Callable[[], object]:
 
 def peak_gigabytes(code: str) -> float:
     """The most memory that a fresh process holds while it runs the code. Linux only."""
-    child = subprocess.Popen([sys.executable, "-c", code])
-    _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"this failed: {code}")
-    return usage.ru_maxrss * 1024 / 1e9
+    # The process reads its own peak, since the figure that its parent gets starts at the parent's size.
+    status = "print(open('/proc/self/status').read())"
+    done = subprocess.run(
+        [sys.executable, "-c", f"{code}\n{status}"], check=True, capture_output=True, text=True
+    )
+    return int(done.stdout.rpartition("VmHWM:")[2].split()[0]) * 1024 / 1e9
 
 
 def show(what: str, ours: float, theirs: float, target: str) -> None:

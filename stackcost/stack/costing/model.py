@@ -46,7 +46,7 @@ from stackcost.stack.schema import (
     SPREAD_FIELDS,
     STACK_PARAMETERS,
 )
-from stackcost.tables.books import Book, Entry
+from stackcost.tables.books import Book, Entry, collector_paused
 from stackcost.tables.schema import CORRELATIONS, key
 from stackcost.tables.values import Row
 from stackcost.units.money import Money
@@ -187,6 +187,7 @@ class DesignModel(Model):
         return costing
 
     @cached_property
+    @collector_paused()
     def _spreads(self) -> dict[str, Spread]:
         return spreads_of(self.base)
 
@@ -233,6 +234,7 @@ class DesignModel(Model):
             }
         return found
 
+    @collector_paused()
     def ranged_cells(self, parameters: Mapping[int, Parameter], drawn: bool = True) -> RangedCells:
         return RangedCells(self.design, self.base, self._spreads, parameters, drawn)
 
@@ -309,6 +311,7 @@ class DesignModel(Model):
         return Settable(self.design.inputs, self.base)
 
     @cached_property
+    @collector_paused()
     def _cells(self) -> list[Parameter]:
         tables = self.design.inputs.tables
         return [

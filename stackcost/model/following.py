@@ -189,11 +189,11 @@ class Cases:
         return [self._known.get(column) for column in columns]
 
     def _follow(self, columns: tuple[Column, ...]) -> list[Moved | None]:
-        if self.count is None:
-            return _Trace(self.inputs).results(columns)
         if columns not in self._plans:
             self._plans[columns] = _Plan(self.inputs, columns)
-        return self._plans[columns].run(self.inputs, self.count)
+            if self.count is None:
+                return self._plans[columns].first_case
+        return self._plans[columns].run(self.inputs, self.count or 1)
 
     def figures(self, *columns: Figure) -> list[Number]:
         """Those of columns that hold for the whole design."""

@@ -38,6 +38,9 @@ class Settable:
         self._counts, self._ways = base.bill.sourcing.counts.values, base.bill.sourcing.way.values
         self._has_solid = is_known(base.bill.sizes.piece.solid)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return Settable, (self._inputs, self._base)
+
     def why_idle(self, name: str) -> str:
         """Of a parameter of the stack table."""
         inputs, base = self._inputs, self._base

@@ -1,5 +1,6 @@
 """More cells or a larger area must not look free."""
 
+import pickle
 from pathlib import Path
 
 import pytest
@@ -84,3 +85,8 @@ def test_the_share_that_follows_is_of_the_materials(write):
     write("b/parts.csv", "part,per,price\nmembrane,cell,100 EUR/m2\nframe,cell,10 EUR")
     (warning,) = of_fixed_parts(stackcost.cost("b", overrides={"active_area": "0.3 m2"}))
     assert 'only 75 % of the materials follow it. The dearest parts that do not are "frame".' in warning
+
+
+def test_a_result_with_its_design_can_be_sent_to_another_process():
+    result = stackcost.lcoh(stack=EXAMPLE, overrides={"cells": 100, "gasket.quantity": 3})
+    assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()

@@ -66,7 +66,7 @@ def trees(folder: Path) -> None:
         "part 1.price": "7 EUR",
         "part 3.quantity": "2.5 kg",
         "unit 2.yield": "95 %",
-        "material 1.price": "14 EUR/kg",
+        "material 0.price": "14 EUR/kg",
         "overhead": "25 %",
     }
     for design, rows in ((small, "300"), (middle, "3,000"), (large, "30,000")):

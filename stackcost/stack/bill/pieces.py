@@ -164,12 +164,7 @@ class Sizes:
     def __init__(
         self, parts: InputColumns, stated_in: Figure, density: Figure, flows: Flows, stack: Size
     ) -> None:
-        self._parts, self._stated_in, self._stack, self._times_above = (
-            parts,
-            stated_in,
-            stack,
-            flows.times_above,
-        )
+        self._parts, self._stack, self._times_above = parts, stack, flows.times_above
         self._per, has = parts.text("per"), parts.has
         self.shapes = shapes.Shapes(
             parts, stated_in, where(self._per == "", flows.is_in_cell, is_per_cell(self._per))

@@ -39,7 +39,7 @@ def warn_of_fixed_parts(costing: Costing, name: str, cells: float, log: Log) -> 
     costs, is_fixed = bill.cost.values, np.ones(len(bill.rows), bool)
     for moved in filter(None, doubled.moved(bill.amounts.bought)):
         is_fixed[moved.positions] = False
-    if (whole := costs.sum()) <= 0 or np.isnan(bill.parameters[name].value):
+    if (whole := costs.sum()) <= 0:
         return
     share, fixed = costs[~is_fixed].sum() / whole, np.flatnonzero(is_fixed & (costs > 0)).tolist()
     if name == "cells":
@@ -63,8 +63,10 @@ def counted_per_cell(costing: Costing, log: Log) -> Costing:
     if len(top) == 1 and tree.is_assembly(top[0]) and counts[top[0]] == 1:  # the row of the product itself
         top = tree.children[tree.ids[top[0]]]
     words = {float(bill.size.multiple(per).value): per for per in PER_CELL}  # type: ignore[union-attr]
-    found = {row: words[counts[row]] for row in top if counts[row] in words and "per" not in bill.rows[row]}
-    if not (found and cells >= _FEWEST_CELLS) or costing.cases.inputs:
+    plain = (row for row in top if counts[row] in words and "per" not in bill.rows[row])
+    found = {row: words[counts[row]] for row in plain if cells >= _FEWEST_CELLS}
+    found = {row: per for row, per in found.items() if not bill.rows[row]["quantity"].is_uncertain}
+    if not found or costing.cases.inputs:
         return costing
 
     def recounted(pers: Mapping[int, str]) -> Costing | None:

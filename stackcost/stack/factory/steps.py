@@ -152,7 +152,8 @@ class Steps:
         """Log why a step cannot be costed, and warn of what the steps rest on."""
         numbers.need("annual_output", *Factory._fields, by="the bottom-up method")
         bill, steps = self._bill, self._bill.steps.stated
-        names, has_hours = _component_names(bill), is_known(self.hours).values
+        is_counted = is_known(self.work.pieces) | ~self.names_parts  # else the part's own row has the error
+        names, lacks_a_size = _component_names(bill), (is_counted & ~is_known(self.hours)).values
         by_size = select(self._rate_in, {"m": True, "m²": True}, False)
         faults = bill.size.per_faults(self.per)
         faults += [fault._replace(rows=fault.rows & by_size) for fault in bill.size.area_faults(bill.steps)]
@@ -164,10 +165,7 @@ class Steps:
                     raise InputError(message, step.place_of("component"))
                 if fault := first_fault(faults, index, step):
                     raise fault
-                if (
-                    not has_hours[index]
-                    and is_known(self.work.pieces).values[index] >= self.names_parts.values[index]
-                ):
+                if lacks_a_size[index]:
                     raise self._lacking(index, step)
                 step["capital"].in_model_unit(_FIELDS["capital"], numbers.exchange)
             except InputError as error:

@@ -81,7 +81,8 @@ def test_a_saving_counts_once_for_an_assembly_and_its_parts(nested, folder, pric
 
 @pytest.mark.parametrize("backwards", [False, True])
 def test_an_assembly_that_goes_from_made_to_bought_is_one_driver(write, backwards):
-    parts = "part,parent,quantity,price,sourcing\ncell,,2,150 EUR,{}\nMEA,cell,1,,\nmembrane,MEA,2,35 EUR,\nframe,cell,1,30 EUR,"
+    parts = "part,parent,quantity,price,sourcing\ncell,,2,150 EUR,{}\n"
+    parts += "MEA,cell,1,,\nmembrane,MEA,2,35 EUR,\nframe,cell,1,30 EUR,"
     designs = [write(f"{way}.csv", parts.format(way)) for way in ("make", "buy")]
     drivers = stackcost.compare(*designs[:: -1 if backwards else 1]).drivers
     assert [tuple(each) for each in drivers if each.change] == [

@@ -1,4 +1,4 @@
-"""Synthetic trees with shared assemblies, volume breaks, steps and make or buy. Every route gives one answer."""
+"""Synthetic trees with shared assemblies, volume breaks, steps and make or buy, by every route."""
 
 import csv
 import math

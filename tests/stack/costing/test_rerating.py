@@ -53,8 +53,8 @@ def test_a_book_in_our_own_format_is_left_as_it_is(write):
     result = stackcost.cost("a.xlsx", overrides={"cells": 80})
     assert result.per_stack["total"] == pytest.approx(380)
     assert of_fixed_parts(result) == [
-        'cells changes, but only 0 % of the materials follow it. The dearest parts that do not are "membrane". '
-        "Count them per cell, or change their quantities too."
+        "cells changes, but only 0 % of the materials follow it. The dearest parts that do not are "
+        '"membrane". Count them per cell, or change their quantities too.'
     ]
 
 
@@ -90,3 +90,16 @@ def test_the_share_that_follows_is_of_the_materials(write):
 def test_a_result_with_its_design_can_be_sent_to_another_process():
     result = stackcost.lcoh(stack=EXAMPLE, overrides={"cells": 100, "gasket.quantity": 3})
     assert pickle.loads(pickle.dumps(result)).to_dict() == result.to_dict()
+
+
+def test_a_sweep_warns_even_if_the_bill_states_no_cells(write):
+    rating = {name: value for name, value in RATING.items() if name != "cells"}
+    result = stackcost.sweep(write("bill.csv", BILL), {"cells": "180,360"}, overrides=rating)
+    assert "only 0 %" in of_fixed_parts(result)[0]
+
+
+def test_a_quantity_with_a_range_is_not_recounted(write):
+    ranged = RATING | {"Cell.quantity.low": 170, "Cell.quantity.high": 190}
+    stackcost.new("a.xlsx", write("bill.csv", BILL), overrides=ranged)
+    (bar,) = stackcost.sensitivity("a.xlsx").tornado
+    assert bar.high / bar.low == pytest.approx((190 * 1730 + 25_200) / (170 * 1730 + 25_200))

@@ -1,4 +1,4 @@
-"""A step's pieces come from the bill. All figures are synthetic, and the expected ones are worked out by hand."""
+"""A step's pieces come from the bill. All figures are synthetic, and worked out by hand."""
 
 import pytest
 

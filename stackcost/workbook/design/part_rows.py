@@ -19,7 +19,7 @@ from stackcost.stack.bill.tree import TOP, number_key
 from stackcost.stack.costing.total import Costing
 from stackcost.stack.schema import PARTS
 from stackcost.tables.schema import FIRM_BASES, key
-from stackcost.tables.values import Row, Value
+from stackcost.tables.values import Row, Value, cell_text
 from stackcost.workbook.design.lookups import INDENT, excel_key, excel_number_key
 from stackcost.workbook.design.rows import FIRST_ROW, Cells, InputCells, PriceRows, as_cells
 from stackcost.workbook.price_list import credit_at
@@ -43,10 +43,10 @@ def rows_for_sheet(bill: Bill) -> tuple[list[int], list[Row]]:
     if tree.is_flat:
         return list(range(len(rows))), rows
     for index in rows_where(bill.sourcing.is_rolled_up & bill.sourcing.is_opened):
-        values = {name: value for name, value in rows[index].values.items() if name != "price"}
-        rows[index] = replace(
-            rows[index], values=values, notes=rows[index].notes | {ROLLED_UP_COST: str(rows[index]["price"])}
-        )
+        values = dict(rows[index].values)
+        price = values.pop("price")
+        note = f"{cell_text(float(price.number))} {price.unit.text.removeprefix('money')}".strip()
+        rows[index] = replace(rows[index], values=values, notes=rows[index].notes | {ROLLED_UP_COST: note})
     numbers = _numbers_for_identities(rows)
     for index, (row, first) in enumerate(zip(rows, tree.parent_rows, strict=True)):
         if first is not None and bill.rows[first].identity:

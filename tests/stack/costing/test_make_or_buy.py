@@ -1,5 +1,6 @@
 """Every verdict on make or buy comes from the switch. All figures are synthetic, and worked out by hand."""
 
+import openpyxl
 import pytest
 
 import stackcost
@@ -146,3 +147,12 @@ def test_a_rolled_up_cost_may_skip_a_level_and_may_hold_the_yields(write, price)
     assert not stackcost.cost("b").make_or_buy
     write("b/parts.csv", f"part,parent,quantity,yield,price,basis\n{rows.replace('EUR', 'EUR,quoted', 1)}")
     assert [each.switch for each in stackcost.cost("b").make_or_buy] == pytest.approx([4 * price - 150])
+
+
+def test_the_workbook_keeps_a_rolled_up_cost_to_the_cent(write):
+    export = write(
+        "export.csv", "part,parent,quantity,price\ncell,,1,12345.67 EUR\nplate,cell,1,12345.67 EUR"
+    )
+    stackcost.new("master.xlsx", export)
+    first_row = [cell.value for cell in openpyxl.load_workbook("master.xlsx")["Parts"][2]]
+    assert "12345.67 EUR/pcs" in first_row

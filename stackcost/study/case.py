@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stackcost.model.inputs import (
-    Inputs,
-)
+from stackcost.model.inputs import Inputs
 from stackcost.model.model import Numbers
 from stackcost.problems import InputError, Log, Place
 from stackcost.stack.costing.total import Costing

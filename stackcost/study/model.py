@@ -11,6 +11,7 @@ import os
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import ClassVar, Self, TypeAlias
 
 import numpy as np
@@ -238,20 +239,20 @@ class StudyModel(Model):
         design, overrides = self.design, self.design.request.overrides
         routed = [next((each for each in overrides if each.cells is entry.cells), entry) for entry in entries]
         others = left_out(design.design, design.base, overrides, routed)
-        return [False if self._moves_a_metric(*each) else None for each in zip(entries, others, strict=True)]
+        whole = cache(lambda: self.compute(self._case_with(self._own_overrides, design.base)))
 
-    def _moves_a_metric(self, entry: Entry, other: Without | None) -> bool:
-        if other is None or key(entry.name) in self.shaping:
-            return False
-        kept = [each for each in self._own_overrides if each is not entry]
-        try:
-            before = self.compute(self._case_with(kept, other.costing))
-            after = self.compute(self._case_with(self._own_overrides, self.base.costing))
-        except InputError:
-            return False
-        return not all(
-            np.allclose(before.get(name, x), x, 1e-9, 0, equal_nan=True) for name, x in after.items()
-        )
+        def moves_a_metric(entry: Entry, other: Without | None) -> bool:
+            if other is None or key(entry.name) in self.shaping:
+                return False
+            kept = [each for each in self._own_overrides if each is not entry]
+            try:
+                without = self.compute(self._case_with(kept, other.costing))
+                pairs = [(without.get(name, figure), figure) for name, figure in whole().items()]
+            except InputError:
+                return False
+            return not all(np.allclose(old, new, 1e-9, 0, equal_nan=True) for old, new in pairs)
+
+        return [False if moves_a_metric(*each) else None for each in zip(entries, others, strict=True)]
 
     def _case_with(self, overrides: Sequence[Entry], costing: Costing | None) -> Case:
         inputs = self._as_written.with_entries(overrides, self.own_money, log := Log())
@@ -427,10 +428,7 @@ class StudyModel(Model):
             for_design += [replace(e, name=route, money=of_row) for e, route in routes if route is not None]
             own = [entry for entry, route in routes if route is None and not self._needs_design(entry)]
             for_design += [entry for entry in own if is_index_value(entry.name) or key(entry.name) == "index"]
-            self._as_written, self._own_overrides = (
-                self.inputs,
-                own,
-            )  # which in the end are those of the request
+            self._as_written, self._own_overrides = self.inputs, own  # the last layer is the overrides
             self._apply_rows(own, money, once=bool(book.name))
         displaced = (
             self._displaced(entry.name for entry in self.request.overrides) if self._design_inputs else ()

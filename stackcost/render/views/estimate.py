@@ -87,7 +87,7 @@ def _of_the_bill(cost: StackCost) -> Iterator[Section]:
             "Assemblies", ["An assembly's cost is that of all the materials and parts in it."], [table]
         )
     if (table := make_or_buy_table(cost)).rows:
-        rows, saving = best_switch(costing := costing_of(cost))
+        rows, saving = best_switch(costing := costing_of(cost), cost.make_or_buy)
         text = "Each part that can be made or bought is costed the cheaper way."
         if saving:
             names = some((costing.bill.rows[index].text("part") for index in rows), 4)

@@ -19,7 +19,7 @@ from stackcost.stack.bill import shapes
 from stackcost.stack.bill.materials import amount_bought, coating_mass, purchase_cost, solid_volume
 from stackcost.stack.bill.places import Flows
 from stackcost.stack.bill.sourcing import BUY
-from stackcost.stack.cell.rating import Size, is_per_cell
+from stackcost.stack.cell.rating import PER_CELL, Size
 from stackcost.stack.schema import PARTS
 from stackcost.tables.values import Row
 from stackcost.units.numbers import Number, significant
@@ -166,9 +166,7 @@ class Sizes:
     ) -> None:
         self._parts, self._stack, self._times_above = parts, stack, flows.times_above
         self._per, has = parts.text("per"), parts.has
-        self.shapes = shapes.Shapes(
-            parts, stated_in, where(self._per == "", flows.is_in_cell, is_per_cell(self._per))
-        )
+        self.shapes = shapes.Shapes(parts, stated_in, flows.is_counted_per(PER_CELL))
         self.piece = Piece(parts, stated_in, self.shapes.shape, density, stack)
         self._bulk: tuple[Figure, Figure] = self.piece.solid, self.piece.mass
         self.hole_is_too_wide = parts.get("inner_diameter") >= parts.get("diameter")

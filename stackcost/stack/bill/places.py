@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import mul
 
 import numpy as np
@@ -12,7 +12,7 @@ from stackcost.model.formulas import first_known, if_known, select
 from stackcost.model.model import Figures
 from stackcost.stack.bill.materials import share_of
 from stackcost.stack.bill.sourcing import Places, Sourcing
-from stackcost.stack.cell.rating import Size, is_per_cell
+from stackcost.stack.cell.rating import Size
 from stackcost.units.numbers import Number
 
 
@@ -75,6 +75,7 @@ class Flows:
         self, places: Places, sourcing: Sourcing, per: Figure, count: Figure, own_yield: Figure, size: Size
     ) -> None:
         self._places, self._sourcing, tree, assembly = places, sourcing, places.above, places.assembly
+        self._own_per = per
         # Of the places. The repeats are the quantities down to it, multiplied, whatever it is counted per.
         self.per = tree.down(_nearest, places.row.take(per, ""), "")
         self.repeats = tree.down(mul, places.row.take(count, 1.0), 1.0)
@@ -97,7 +98,12 @@ class Flows:
         self.times_above = take(multiple_of(self.all_pieces, self.all_repeats))
         # A row's pieces in the whole stack, over those that it is costed for.
         self.everywhere = take(ratio_or_one(assembly.sum(self.pieces), self.all_pieces))
-        self.is_in_cell = take(~assembly.any(~is_per_cell(self.per)), False)
+
+    def is_counted_per(self, words: Iterable[str]) -> Figure:
+        """Whether a row is counted per one of these, by itself or in all the places of its assembly."""
+        places, listed = self._places, dict.fromkeys(words, True)
+        above = places.parent.take(~places.assembly.any(~select(self.per, listed, False)), False)
+        return where(self._own_per == "", above, select(self._own_per, listed, False))
 
     def together(self, of_place: Figure) -> Figure:
         """For each assembly, the sum over the places that its parts are costed for."""

@@ -111,10 +111,6 @@ class Rating(Size):
         self.lines = dict(zip((*_CURVE, _VOLTAGE, _RATED_POWER, _POWER, _STACKS), sizes, strict=True))
 
 
-def is_per_cell(per: Figure) -> Figure:
-    return select(per, dict.fromkeys(PER_CELL, True), False)
-
-
 def curve_voltage(numbers: Figures, current_density: Number) -> Number | None:
     """The cell voltage in V by a design's polarisation curve, at any current density in A/cm²."""
     return _in_series(_curve(numbers, current_density))

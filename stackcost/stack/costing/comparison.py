@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stackcost.model.columns import rows_where, where
-from stackcost.model.formulas import select
+from stackcost.model.columns import rows_where
 from stackcost.model.frames import Records
 from stackcost.model.result import Result
 from stackcost.problems import InputError, Place
@@ -73,7 +72,7 @@ def bridge(first_cost: StackCost, last_cost: StackCost) -> tuple[Driver, ...]:
     old_prices = {_priced_as(item, first): item for item in first.items}
     components: dict[str, Driver] = {}
     old_groups, new_groups = _in_switched_assemblies(first, last), _in_switched_assemblies(last, first)
-    is_per_power = _is_per_power(first)
+    is_per_power = first.bill.flows.is_counted_per(("kW", "MW")).values
 
     def add(component: str, change: Number) -> None:
         name, so_far = components.get(key(component), Driver(f"materials: {component}", 0.0))
@@ -102,14 +101,6 @@ def bridge(first_cost: StackCost, last_cost: StackCost) -> tuple[Driver, ...]:
         Driver("labour and manufacturing", making),
         Driver("overhead", after["overhead"] - before["overhead"]),
     )
-
-
-def _is_per_power(costing: Costing) -> list[bool]:
-    """For each row, whether it is counted per kW or MW, by itself or in all the places of its assembly."""
-    bill, words = costing.bill, {"kW": True, "MW": True}
-    per, places = bill.parts.text("per"), bill.places
-    above = places.parent.take(~places.assembly.any(~select(bill.flows.per, words, False)), False)
-    return list(where(per == "", above, select(per, words, False)).values)
 
 
 def _in_switched_assemblies(costing: Costing, other: Costing) -> dict[int, str]:

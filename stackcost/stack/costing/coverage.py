@@ -42,7 +42,7 @@ def certain_in(costing: Costing, spreads: Mapping[str, Spread], varied: Sequence
     whole = costing.per_stack["materials"] if "allowance" in varied else costing.sums.listed
     parts = [(part, share) for part, cost in costs if (share := float(share_of(cost, whole))) > 0]
     # Labour and manufacturing have a range through their steps, or through the materials that they follow.
-    if costing.design.inputs.text("pass_through") == "yes":
+    if costing.passes_through:
         factors = _to_nothing(costing, spreads, (n for n in varied if not key(n).endswith(".price")))
     rest = with_factors(costing, factors, Log()).per_stack
     certain = sum(cost for _, cost in costs) + sum(

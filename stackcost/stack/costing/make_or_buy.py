@@ -84,11 +84,10 @@ def make_or_buy(costing: Costing, rows: Sequence[int]) -> list[MakeOrBuy]:
     return found
 
 
-def best_switch(costing: Costing) -> tuple[list[int], float]:
-    """The rows that are worth switching together, and what that saves a stack. Each saving counts once."""
-    tree, rows = costing.bill.tree, choice_rows(costing)
-    alone = zip(rows, _switches(costing, [[index] for index in rows]), strict=True)
-    savings = {index: -float(switch) for index, switch in alone if switch < 0}
+def best_switch(costing: Costing, choices: Sequence[MakeOrBuy]) -> tuple[list[int], float]:
+    """Of all its choices, the rows that are worth switching together, and what that saves a stack."""
+    tree, alone = costing.bill.tree, zip(choice_rows(costing), choices, strict=True)
+    savings = {index: -float(choice.switch) for index, choice in alone if choice.switch < 0}
     if not savings:
         return [], 0.0
     # From the bottom up, an assembly is either switched itself or has the best switches within it.

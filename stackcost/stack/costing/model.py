@@ -78,7 +78,7 @@ class DesignModel(Model):
                 _NUMBERS_AT_ONCE // (len(self.base.bill.rows) + len(self.base.bill.tree.uses) - 1),
             ),
         )
-        if self.base.method in RATIO_METHODS and self.design.inputs.text("pass_through") == "no":
+        if self.base.method in RATIO_METHODS and not self.base.passes_through:
             self.companion = "materials"
         if caveat := self.design.inputs.text("caveat"):
             log.warn(f"{self.name}: {caveat}", kind=Kind.CAVEAT)
@@ -275,11 +275,11 @@ class DesignModel(Model):
                 verdicts.append(None)  # words, and a switch of make or buy, reach further than the figures
             else:
                 verdicts.append(
-                    without_range(entry.name) != entry.name or self._is_news(entry, other.costing)
+                    without_range(entry.name) != entry.name or self._needs_warning(entry, other.costing)
                 )
         return verdicts
 
-    def _is_news(self, entry: Entry, other: Costing) -> bool | None:
+    def _needs_warning(self, entry: Entry, other: Costing) -> bool | None:
         """Whether a number that moves nothing differs from the book's, and has had no warning yet."""
         stated = self.parameter(entry.name)
         if not stated.field.units:

@@ -16,7 +16,7 @@ from stackcost.stack.cell.rating import PER_CELL
 from stackcost.stack.costing.total import Costing, cost_design
 from stackcost.stack.schema import PARTS
 from stackcost.tables.schema import FORMAT_VERSION
-from stackcost.tables.values import Value
+from stackcost.tables.values import Row, Value
 
 _REMEDIES = {
     "cells": "Count them per cell, or change their quantities too.",
@@ -63,10 +63,12 @@ def counted_per_cell(costing: Costing, log: Log) -> Costing:
     if len(top) == 1 and tree.is_assembly(top[0]) and counts[top[0]] == 1:  # the row of the product itself
         top = tree.children[tree.ids[top[0]]]
     words = {float(bill.size.multiple(per).value): per for per in PER_CELL}  # type: ignore[union-attr]
-    plain = (row for row in top if counts[row] in words and "per" not in bill.rows[row])
-    found = {row: words[counts[row]] for row in plain if cells >= _FEWEST_CELLS}
-    found = {row: per for row, per in found.items() if not bill.rows[row]["quantity"].is_uncertain}
-    if not found or costing.cases.inputs:
+    found = {
+        row: words[counts[row]]
+        for row in top
+        if counts[row] in words and "per" not in bill.rows[row] and not _has_ranged_quantity(bill.rows[row])
+    }
+    if not found or cells < _FEWEST_CELLS or costing.cases.inputs:
         return costing
 
     def recounted(pers: Mapping[int, str]) -> Costing | None:
@@ -92,3 +94,7 @@ def counted_per_cell(costing: Costing, log: Log) -> Costing:
             f"change in cells: {names}. The cost is the same."
         )
     return other or costing
+
+
+def _has_ranged_quantity(row: Row) -> bool:
+    return "quantity" in row and row["quantity"].is_uncertain

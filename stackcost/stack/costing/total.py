@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from operator import mul
@@ -83,12 +83,18 @@ class Costing:
 
         ``cells`` are more changes to this one's inputs. With them, any other version is an `OtherRowsError`.
         """
-        with _all_problems(log), suppress(*([] if cells else [OtherRowsError])):
-            other, new_values = self.differences(design, log)
-            if self.cases.inputs or any(each.is_of_another_kind for each in new_values):
+        try:
+            if self.cases.inputs:
                 raise OtherRowsError
-            log.check()
-            return other.in_cases(self.workings.cases(joined(moved_by(new_values), cells or {})), log)
+            with _all_problems(log):
+                other, new_values = self.differences(design, log)
+                if any(each.is_of_another_kind for each in new_values):
+                    raise OtherRowsError
+                log.check()
+                return other.in_cases(self.workings.cases(joined(moved_by(new_values), cells or {})), log)
+        except OtherRowsError:
+            if cells:
+                raise
         return cost_design(design, log)
 
     def differences(self, design: Design, log: Log) -> tuple[Costing, list[NewValue]]:
@@ -114,18 +120,14 @@ class Costing:
 
     def sum_columns(self, with_own: bool = True) -> list[Figure]:
         """Those of `Sums`. The reference prices are left aside where nothing follows from them."""
-        workings, needs_own = (
-            self.workings,
-            with_own and (self.passes_through or self.method in RATIO_METHODS),
-        )
+        workings = self.workings
+        needs_own = with_own and (self.passes_through or self.method in RATIO_METHODS)
         return [workings.listed, workings.at_own if needs_own else workings.listed, *workings.step_sums]
 
     def with_sums(self, sums: Sums, log: Log) -> Costing:
         """With the cost breakdown that follows from these sums."""
         lines = cost_lines(self.numbers, self.rating, *sums)
-        is_multiplied = (
-            self.method in RATIO_METHODS and not self.passes_through and sums.listed is not sums.at_own
-        )
+        is_multiplied = self.method in RATIO_METHODS and not self.passes_through
         if is_multiplied and np.any(np.abs(sums.listed - sums.at_own) > 1e-9 * sums.at_own):
             log.warn(_ratio_warning(self.numbers, self.method), kind=Kind.MULTIPLIED_PRICE)
         per_stack: dict[str, Number] = {kind: lines[kind] for kind in breakdown.KINDS}

@@ -71,9 +71,7 @@ class Workings:
     def cases(self, inputs: Changed) -> Cases:
         """A batch that changes the same cells as the one before follows its steps."""
         cells = {column: moved.positions.tobytes() for column, moved in inputs.items()}
-        if cells.keys() != self._plans[0].keys() or any(
-            cells[c] != each for c, each in self._plans[0].items()
-        ):
+        if cells != self._plans[0]:
             self._plans = cells, {}
         count = max((np.shape(moved.values)[1] for moved in inputs.values()), default=1)
         return Cases(inputs, count if count > 1 else None, self._plans[1])
